@@ -1,19 +1,14 @@
+import type { ConnectionOptions } from 'node:tls';
 import type { Decimal } from './decimal.js';
 import type { Sql } from './sql.js';
 
 export type Properties = Readonly<Record<string, string | number | boolean>>;
 
-export interface TlsOptions {
-  /** PEM certificates to trust in place of the system's. */
-  readonly ca?: string | Buffer | (string | Buffer)[] | undefined;
-  /** A PEM certificate and key, or a PKCS #12 store, for a server that asks for one. */
-  readonly cert?: string | Buffer | undefined;
-  readonly key?: string | Buffer | undefined;
-  readonly pfx?: Buffer | undefined;
-  readonly passphrase?: string | undefined;
-  /** With false, a trusted certificate may name any host. */
-  readonly verifyHost?: boolean | undefined;
-}
+/** As for Node's `tls.connect`. */
+export type TlsOptions = Pick<
+  ConnectionOptions,
+  'ca' | 'cert' | 'key' | 'pfx' | 'passphrase' | 'secureContext' | 'checkServerIdentity' | 'servername'
+>;
 
 export type Credentials =
   | Readonly<{ username: string; password: string }>
