@@ -7,7 +7,8 @@ import type { Instance } from '../server/instance-api.js';
 import { openInstance } from '../server/instance.js';
 import { ServerSettings } from '../server/settings/server-settings.js';
 import { MILLRACE_VERSION } from '../server/version.js';
-import { readServerConfig, type Listener, type ServerFlags } from './server-config.js';
+import type { Listener } from './listeners.js';
+import { readServerConfig, type ServerFlags } from './server-config.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 

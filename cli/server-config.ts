@@ -1,6 +1,6 @@
 import { getProperties } from 'properties-file';
 import { messageOf, UsageError } from '../engine/types/errors.js';
-import { DEFAULT_LISTENER } from '../server/settings/known-settings.js';
+import { parseListeners, spellListeners, type Listener } from './listeners.js';
 import { readTextFile } from './text-file.js';
 
 export interface ServerFlags {
@@ -8,11 +8,6 @@ export interface ServerFlags {
   readonly dataDir: string;
   readonly config?: string;
   readonly bootstrapServers?: string;
-}
-
-export interface Listener {
-  readonly host: string;
-  readonly port: number;
 }
 
 export interface ServerConfig {
@@ -28,14 +23,12 @@ const COMMAND_DEFAULTS = {
 /** Lays the flags over the configuration file, and that over the defaults. Throws UsageError. */
 export function readServerConfig({ config, port, bootstrapServers }: ServerFlags): ServerConfig {
   const fromFile = config === undefined ? {} : readProperties(config);
-  const urls = (fromFile.listeners ?? DEFAULT_LISTENER).split(',').map((text) => parseListener(text.trim()));
-  const listeners = urls.map((listener, index) =>
-    index === 0 ? { ...listener, port: port ?? listener.port } : listener,
-  );
-  const spelt = listeners.map(
-    ({ host, port }) => `http://${host.includes(':') ? `[${host}]` : host}:${port}`,
-  );
-  const properties: Record<string, string> = { ...COMMAND_DEFAULTS, ...fromFile, listeners: spelt.join(',') };
+  const listeners = parseListeners(fromFile.listeners, port);
+  const properties: Record<string, string> = {
+    ...COMMAND_DEFAULTS,
+    ...fromFile,
+    listeners: spellListeners(listeners),
+  };
   if (bootstrapServers !== undefined) {
     // Of several spellings the last one counts, so the flag's must come last.
     delete properties['bootstrap.servers'];
@@ -50,23 +43,4 @@ function readProperties(file: string): Record<string, string> {
   } catch (error) {
     throw new UsageError(`Cannot read the configuration file ${file} (${messageOf(error)})`);
   }
-}
-
-function parseListener(text: string): Listener {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (url?.protocol === 'https:') {
-    throw new UsageError(
-      `Cannot listen on ${text}: Millrace does not support TLS`,
-      'Use an http:// listener.',
-    );
-  }
-  if (url?.protocol !== 'http:' || url.pathname !== '/') {
-    throw new UsageError(
-      `The setting 'listeners' cannot hold '${text}'`,
-      `It takes URLs like ${DEFAULT_LISTENER}.`,
-    );
-  }
-  // URL drops port 80 as the scheme's default, so only the text tells whether a port was given.
-  const port = /:(\d+)\/?$/.exec(text)?.[1] ?? new URL(DEFAULT_LISTENER).port;
-  return { host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(port) };
 }
