@@ -1,6 +1,6 @@
 import type { Catalog } from '../engine/planner/catalog.js';
 import type { PlannedSelect } from '../engine/planner/planned.js';
-import type { Engine, ResultStream } from '../engine/runtime/engine-api.js';
+import type { Engine, QueryFault, ResultStream } from '../engine/runtime/engine-api.js';
 import type { CommandStatus } from './commands/command-state.js';
 import type { ServerSettings } from './settings/server-settings.js';
 
@@ -95,6 +95,8 @@ export interface Instance {
   readonly settings: ServerSettings;
   /** The outcome of the latest command with each command id. */
   readonly commandStatuses: ReadonlyMap<string, CommandStatus>;
+  /** By id, the queries that this node could not start. */
+  readonly startFaults: ReadonlyMap<string, QueryFault>;
   /** Runs the statements of one `/ksql` request. Throws ApiError. */
   execute(request: StatementRequest): Promise<readonly Entity[]>;
   /** Starts the one SELECT or PRINT of a request. Throws ApiError. */
@@ -103,6 +105,7 @@ export interface Instance {
   openInserts(request: InsertRequest): Promise<RowSink>;
   /** Ends a push query or a stream's pull query, and returns whether it was open. */
   closeQuery(id: string): boolean;
+  countPushQueries(): number;
   /** Throws ApiError unless a request may set the setting. */
   checkSetting(name: string): void;
   /**

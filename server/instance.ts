@@ -96,10 +96,12 @@ function assemble(
     settings,
     catalog: commands.catalog,
     commandStatuses: commands.state.statuses,
+    startFaults: commands.startFaults,
     execute: async (request) => (await admit(services, request)).executeRequest(services, request),
     query: async (request) => (await admit(services, request)).startQuery(services, request),
     openInserts: async (request) => (await import('./inserts/row-sink.js')).openRowSink(services, request),
     closeQuery: (id) => services.openQueries.close(id),
+    countPushQueries: () => services.openQueries.pushQueries().length,
     checkSetting: (name) => void asRequest(() => settings.findOverridable(name)),
     async terminateCluster(deleteTopicList) {
       const isDoomed = asRequest(() => topicMatcher(deleteTopicList));

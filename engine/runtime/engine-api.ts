@@ -5,6 +5,7 @@ import type { TopicLayout } from '../types/schema.js';
 import type { Settings } from '../types/settings.js';
 import type { Key, Row } from '../types/value.js';
 import type { Cluster, Peers } from './cluster/cluster-api.js';
+import type { Durations } from './figures/durations.js';
 
 export interface EngineOptions {
   /** Without a folder, all is in memory and tasks run on the calling thread. */
@@ -43,6 +44,25 @@ export interface QueryStatus {
   readonly lateRecords: number;
   /** Updates of a stored plain table that were older than the rows they replaced. */
   readonly outOfOrderRecords: number;
+}
+
+/** Of the tasks that this node runs. Counts are since the server started. */
+export interface QueryMeasures {
+  readonly errors: number;
+  /** How often a task was opened again after it had failed or was fenced. */
+  readonly restarts: number;
+  readonly commitTimes: Durations;
+  /** The records of inputs and repartitions that are not committed yet. Null if the log does not say. */
+  readonly lag: number | null;
+  /** By the names that EXPLAIN shows. `bytes` is of keys and values, and null until it has been measured. */
+  readonly stores: readonly Readonly<{ name: string; bytes: number | null }>[];
+}
+
+export interface EngineFigures {
+  /** The estimated memory of all stores' caches, and what they may take. */
+  readonly cachedBytes: number;
+  readonly budgetBytes: number;
+  readonly insertedRows: number;
 }
 
 export interface ResultRow {
@@ -107,6 +127,9 @@ export interface Engine {
    */
   removeOrphans(catchUp: () => Promise<void>): Promise<void>;
   queryStatus(id: string): QueryStatus | undefined;
+  /** Waits only briefly for the log, and for the sizes of stores. */
+  measureQuery(id: string): Promise<QueryMeasures | undefined>;
+  figures(): EngineFigures;
   /** The group under which a persistent query commits its positions. */
   groupOf(id: string): string;
 

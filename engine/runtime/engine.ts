@@ -17,7 +17,7 @@ import { QueryNames } from './names.js';
 import { pinStart } from './queries/pin-start.js';
 import { QuerySet } from './queries/query-set.js';
 import { QueryStorage } from './queries/query-storage.js';
-import type { QueryServices } from './queries/persistent-query.js';
+import type { QueryServices } from './queries/query-services.js';
 import { ReaderCache } from './selects/reader-cache.js';
 import { Selects } from './selects/selects.js';
 import { serveRows } from './selects/serve-rows.js';
@@ -83,6 +83,12 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     removeQuery: (id) => queries.remove(id, () => selects.releaseStateOf(id)),
     removeOrphans: (catchUp) => queries.removeOrphans(catchUp),
     queryStatus: (id) => queries.find(id)?.status,
+    measureQuery: async (id) => queries.find(id)?.measure(),
+    figures: () => ({
+      cachedBytes: pool.cachedBytes,
+      budgetBytes: pool.budgetBytes,
+      insertedRows: inserter.storedRows,
+    }),
     groupOf: (id) => new QueryNames(settings, id).group,
     select: (id, plan, mode, resumption) => selects.open(id, plan, mode, resumption),
     follow: (topic, startAt) => selects.follow(topic, startAt),

@@ -22,6 +22,8 @@ interface LayoutCodec {
 
 /** Writes the rows that clients send. */
 export class Inserter {
+  /** Since the server started. */
+  storedRows = 0;
   private readonly codecs = {
     check: new WeakMap<TopicLayout, LayoutCodec>(),
     write: new WeakMap<TopicLayout, LayoutCodec>(),
@@ -51,6 +53,7 @@ export class Inserter {
       codec.writer.send(to, encode(row, codec), row.timeMs, null);
     }
     if (rows.length > 0) await this.log.append(output.take());
+    this.storedRows += rows.length;
   }
 
   private async prepare(layout: TopicLayout, purpose: EncoderPurpose): Promise<LayoutCodec> {

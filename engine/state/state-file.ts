@@ -9,6 +9,7 @@ export const STATE_FORMAT_VERSION = 1;
 const PAGE_CACHE_KIB = 2048;
 const WAL_LIMIT_BYTES = 64 * 1024 * 1024;
 const ROWS_PER_INSERT = 100;
+const ROWS_PER_SLICE = 2000;
 
 const SCHEMA = `
   CREATE TABLE stores (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, changelog_offset INTEGER NOT NULL);
@@ -31,6 +32,8 @@ const SQL = {
   insertMany: insertRows(ROWS_PER_INSERT),
   deleteOne: 'DELETE FROM entries WHERE store = ? AND key = ?',
   deleteRange: `DELETE ${IN_RANGE}`,
+  sliceSize: `SELECT max(key), sum(bytes) FROM (SELECT key, length(key) + length(value) AS bytes
+    FROM entries WHERE store = ? AND key > ? ORDER BY key LIMIT ${ROWS_PER_SLICE})`,
   size: 'SELECT page_count * page_size FROM pragma_page_count, pragma_page_size',
 } as const;
 type StatementName = keyof typeof SQL;
@@ -71,6 +74,16 @@ export class StateFile {
 
   sizeBytes(): number {
     return this.firstRow<[number]>('size')![0];
+  }
+
+  /** The bytes of a store's keys and values, in slices that are each read quickly. */
+  *sliceSizes(store: string): Generator<number> {
+    for (let after: Buffer = Buffer.alloc(0); ;) {
+      const [lastKey, bytes] = this.firstRow<[Buffer | null, number]>('sliceSize', this.idOf(store), after)!;
+      if (lastKey === null) return;
+      yield bytes;
+      after = lastKey;
+    }
   }
 
   changelogOffset(store: string): number {

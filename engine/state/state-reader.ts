@@ -85,6 +85,11 @@ export class StateReader {
     return this.committed(store).header()?.clockMs ?? -1;
   }
 
+  /** See `StateFile.sliceSizes`. */
+  sliceSizes(store: string): Iterable<number> {
+    return this.file.sliceSizes(store);
+  }
+
   /** Runs reads that must all see the same commit. */
   atOneCommit<Result>(read: () => Result): Result {
     return this.file.atOneCommit(read);

@@ -1,6 +1,7 @@
 import type { Log, OffsetRange } from '../../engine/log/log.js';
 import type { NodeView, QueryReport, TaskReport } from '../../engine/runtime/cluster/cluster-api.js';
 import type { Engine } from '../../engine/runtime/engine-api.js';
+import { recordsBehind } from '../../engine/runtime/figures/lag.js';
 import { hostOf } from './advertised-url.js';
 
 type Ranges = ReadonlyMap<string, readonly OffsetRange[]>;
@@ -87,8 +88,8 @@ function storeLags({ id, tasks }: QueryReport, engine: Engine, ranges: Ranges): 
 function taskStatus(queryId: string, task: TaskReport, ranges: Ranges): object {
   const { stage, partition, role, ready, restoredRecords, inputs } = task;
   const lags = inputs.map(({ topic, offset }) => {
-    const end = ranges.get(topic)?.[partition]?.end;
-    return end === undefined || offset === undefined ? NaN : Math.max(0, end - offset);
+    const range = ranges.get(topic)?.[partition];
+    return range === undefined || offset === undefined ? NaN : recordsBehind(range, offset);
   });
   const lag = lags.reduce((sum, each) => sum + each, 0);
   return {

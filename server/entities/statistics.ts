@@ -3,6 +3,7 @@ import { decodeBatches } from '../../engine/log/records.js';
 import { storesOf } from '../../engine/plan/stores-of.js';
 import type { PersistentQuery, Source } from '../../engine/planner/catalog.js';
 import type { Engine, QueryStatus } from '../../engine/runtime/engine-api.js';
+import { recordsBehind } from '../../engine/runtime/figures/lag.js';
 import type { Services } from '../services.js';
 import { topicsReadBy } from './topics.js';
 
@@ -118,9 +119,7 @@ async function lagOf(
   ranges: readonly OffsetRange[],
 ): Promise<number> {
   const offsets = await consumerOffsets(engine, query, topic, ranges);
-  return sum(
-    ranges.map(({ start, end }, partition) => Math.max(0, end - Math.max(start, offsets[partition]!))),
-  );
+  return sum(ranges.map((range, partition) => recordsBehind(range, offsets[partition])));
 }
 
 async function offsetSummary(engine: Engine, query: PersistentQuery): Promise<object> {

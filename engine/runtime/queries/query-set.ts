@@ -8,7 +8,9 @@ import type { QuerySpec } from '../engine-api.js';
 import { errorOf, QueryError, shuttingDown } from '../failure.js';
 import { QueryNames } from '../names.js';
 import { readsAny, topicsFedBy } from './feedback.js';
-import { PersistentQuery, type QueryServices } from './persistent-query.js';
+import { PersistentQuery } from './persistent-query.js';
+import type { QueryServices } from './query-services.js';
+import { claimsOf } from './running-stages.js';
 
 /** Other nodes do not tell this one when they commit. */
 const DRAIN_POLL_MS = 25;
@@ -39,7 +41,7 @@ export class QuerySet implements Workload {
   }
 
   claims(): StageClaim[] {
-    return [...this.queries.values()].flatMap((query) => query.claims());
+    return [...this.queries.values()].flatMap((query) => claimsOf(query, query.stages));
   }
 
   reassign(): void {

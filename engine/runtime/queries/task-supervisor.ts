@@ -14,16 +14,18 @@ const MARKER_DELAY_MS = 10_000;
 
 export interface SupervisorOptions {
   readonly job: QueryJob;
-  readonly inputTopics: readonly string[];
+  /** By input topic: where the task starts if it has committed nothing, unless that is the beginning. */
+  readonly startOffsets: ReadonlyMap<string, number | undefined>;
   /** By store. */
   readonly changelogTopics: ReadonlyMap<string, string>;
-  readonly stateful: boolean;
+  readonly stores: readonly string[];
   readonly distributed: boolean;
   readonly pool: HostPool;
   readonly membership: Membership;
   readonly settings: Settings;
   /** An `ended` event has a failure only if that is news. */
   readonly onEvent: (event: JobEvent) => void;
+  readonly onRestart: () => void;
   readonly deleteState: () => void;
 }
 
@@ -32,6 +34,10 @@ export class TaskSupervisor {
   readonly job: QueryJob;
   readonly name: TaskName;
   readonly inputTopics: readonly string[];
+  readonly startOffsets: SupervisorOptions['startOffsets'];
+  readonly stores: readonly string[];
+  /** Rises whenever the state may have changed. */
+  stateVersion = 0;
   role: TaskRole | undefined;
   /** Whether the task has restored its state since it got its role. */
   ready = false;
@@ -53,10 +59,12 @@ export class TaskSupervisor {
   private stopped: Promise<void> | undefined;
 
   constructor(private readonly options: SupervisorOptions) {
-    const { job, inputTopics } = options;
+    const { job, startOffsets, stores } = options;
     this.job = job;
     this.name = { query: job.queryId, stage: job.stage, partition: job.partition };
-    this.inputTopics = inputTopics;
+    this.inputTopics = [...startOffsets.keys()];
+    this.startOffsets = startOffsets;
+    this.stores = stores;
   }
 
   /** Takes up the role that the assignment gives. A task whose role stays is not disturbed. */
@@ -149,7 +157,7 @@ export class TaskSupervisor {
     if (!isElsewhere) {
       clearTimeout(this.cleanupTimer);
       this.cleanupTimer = undefined;
-    } else if (this.options.stateful) {
+    } else if (this.stores.length > 0) {
       const { name, fallback } = STATE_CLEANUP_DELAY;
       this.cleanupTimer ??= setTimeout(
         () => (this.running ? this.cleanupTimer?.refresh() : this.options.deleteState()),
@@ -159,6 +167,7 @@ export class TaskSupervisor {
   }
 
   private handle(event: JobEvent): void {
+    this.stateVersion++;
     if (event.kind === 'ended') {
       this.options.onEvent({ kind: 'ended', failure: this.handleEnd(event.failure) });
       return;
@@ -217,6 +226,7 @@ export class TaskSupervisor {
   private retryAfter(delayMs: number): void {
     this.retryTimer = setTimeout(() => {
       this.retryTimer = undefined;
+      this.options.onRestart();
       this.wake();
     }, delayMs);
   }

@@ -4,7 +4,9 @@ import type { StoreSelection } from '../../state/task-state.js';
 import { messageOf, UsageError } from '../../types/errors.js';
 import type { RowRequest } from '../cluster/cluster-api.js';
 import { notReady } from '../failure.js';
-import type { PersistentQuery, QueryServices } from '../queries/persistent-query.js';
+import type { PersistentQuery } from '../queries/persistent-query.js';
+import type { QueryServices } from '../queries/query-services.js';
+import { tableOf, untilStored } from '../queries/stored-table.js';
 import { ProcessingLog } from '../records/processing-log.js';
 import { RecordContext } from '../records/record-context.js';
 import { RecordOutput } from '../records/record-output.js';
@@ -22,9 +24,9 @@ export async function serveRows(
   { log, schemas, options, readers }: QueryServices,
 ): Promise<AsyncIterable<Buffer>> {
   if (query === undefined) throw notReady(`a node does not run query ${request.queryId}`);
-  const { step } = query.tableOf(request.step);
+  const { step } = tableOf(query, request.step);
   const selection = checkedSelection(request, step.shape);
-  const stored = await query.stored(step.name, request.partitions, performance.now() + OWNER_WAIT_MS);
+  const stored = await untilStored(query, step.name, request.partitions, performance.now() + OWNER_WAIT_MS);
   checkVersionsKept(stored, request.asOfMs, readers);
   const { plan } = query.mode.spec;
   const settings = { ...options.settings, ...plan.settings };

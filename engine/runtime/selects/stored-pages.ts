@@ -5,7 +5,7 @@ import { decodeConstant } from '../../plan/constants.js';
 import type { Bound, Shape, StoreScanStep } from '../../plan/steps.js';
 import type { StoreSelection } from '../../state/task-state.js';
 import type { Value } from '../../types/value.js';
-import type { StoredStep } from '../queries/persistent-query.js';
+import type { StoredStep } from '../queries/stored-table.js';
 import type { ReaderCache } from './reader-cache.js';
 
 type Search = Pick<StoreScanStep, 'keys' | 'range' | 'windowStart' | 'asOfMs'>;

@@ -2,7 +2,9 @@ import { LogError } from '../../log/log.js';
 import type { StoreScanStep } from '../../plan/steps.js';
 import { messageOf } from '../../types/errors.js';
 import { isOutage, notReady } from '../failure.js';
-import type { PersistentQuery, QueryServices, StoredStep } from '../queries/persistent-query.js';
+import type { PersistentQuery } from '../queries/persistent-query.js';
+import type { QueryServices } from '../queries/query-services.js';
+import { tableOf, untilStored, type StoredStep } from '../queries/stored-table.js';
 import { partitionsOfKeys } from './key-partitions.js';
 import { RemoteRows } from './remote-rows.js';
 import { checkVersionsKept, selectionOf } from './stored-pages.js';
@@ -25,7 +27,7 @@ export async function openTableParts(
   const { log, membership } = services;
   if (!log.distributed) {
     const query = findQuery();
-    const local = await query.stored(scan.step, query.tableOf(scan.step).partitions, Infinity);
+    const local = await untilStored(query, scan.step, tableOf(query, scan.step).partitions, Infinity);
     checkVersionsKept(local, scan.asOfMs, services.readers);
     return { local, remote: [] };
   }
@@ -54,7 +56,7 @@ async function attempt(
 ): Promise<TableParts> {
   const { membership, schemas, options } = services;
   const { queryId, keys, range, windowStart, asOfMs, shape } = scan;
-  const table = query.tableOf(scan.step);
+  const table = tableOf(query, scan.step);
   const wantedKeys = options.singlePartition ? undefined : selectionOf(scan, shape).keys;
   const wanted =
     (wantedKeys && (await partitionsOfKeys(query.mode.spec.plan, table.step, wantedKeys, schemas))) ??
@@ -73,7 +75,7 @@ async function attempt(
     return new RemoteRows(url, request, timeoutMs);
   });
   const opening = Promise.all([
-    query.stored(scan.step, ownedBy(membership.self.node), deadline),
+    untilStored(query, scan.step, ownedBy(membership.self.node), deadline),
     ...remote.map((rows) => rows.open(options.peers!, table.step.shape.columns.length)),
   ]);
   let isOver = false;

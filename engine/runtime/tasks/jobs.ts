@@ -42,7 +42,14 @@ export interface SelectJob extends JobFields {
   readonly tracksPositions: boolean;
 }
 
-export type Job = QueryJob | SelectJob;
+/** Finds the sizes of the stores in a task's state. */
+export interface MeasureJob {
+  readonly kind: 'measure';
+  readonly stateLocation: StateLocation;
+  readonly stores: readonly string[];
+}
+
+export type Job = QueryJob | SelectJob | MeasureJob;
 
 export interface Counts {
   recordsIn: number;
@@ -59,10 +66,17 @@ export type JobEvent = Readonly<
   | { kind: 'discarded' }
   | { kind: 'restored'; positions: readonly Position[]; records: number }
   /** `written` is where the commit's output ends. */
-  | { kind: 'committed'; positions: readonly Position[]; written: readonly Position[]; counts: Counts }
+  | {
+      kind: 'committed';
+      positions: readonly Position[];
+      written: readonly Position[];
+      counts: Counts;
+      durationMs: number;
+    }
   | { kind: 'inputLost'; message: string }
   | { kind: 'rows'; rows: readonly ResultRow[]; positions?: readonly Position[] }
   | { kind: 'limitReached' }
+  | { kind: 'measured'; bytesByStore: ReadonlyMap<string, number> }
   | { kind: 'ended'; failure?: Failure }
 >;
 

@@ -6,6 +6,8 @@ const MAX_DIRTY_BYTES = 64 << 20;
 
 /** Keeps the caches of one thread's tasks within that thread's share of the server's budget. */
 export class MemoryBudget {
+  /** Its one element is the size of all caches, as of the last change. Another thread may read it. */
+  usage: Float64Array = new Float64Array(1);
   private readonly states = new Set<TaskStateControl>();
   /** Their collected entries are not in the file yet, so they must stay cached. */
   private readonly committing = new Set<TaskStateControl>();
@@ -19,6 +21,7 @@ export class MemoryBudget {
   remove(state: TaskStateControl): void {
     this.states.delete(state);
     this.committing.delete(state);
+    this.tally();
   }
 
   /** Changed entries cannot be evicted, so together they may take only half of the budget. */
@@ -39,9 +42,7 @@ export class MemoryBudget {
 
   /** Small caches keep all that they have, and the large ones share the rest equally. */
   enforce(): void {
-    let cachedBytes = 0;
-    for (const state of this.states) cachedBytes += state.cachedBytes;
-    if (cachedBytes <= this.limitBytes) return;
+    if (this.tally() <= this.limitBytes) return;
     let spareBytes = this.limitBytes * EVICTION_TARGET;
     const ascending = [...this.states].sort((a, b) => a.cachedBytes - b.cachedBytes);
     ascending.forEach((state, index) => {
@@ -49,5 +50,12 @@ export class MemoryBudget {
       if (state.cachedBytes > shareBytes && !this.committing.has(state)) state.evictTo(shareBytes);
       spareBytes -= state.cachedBytes;
     });
+    this.tally();
+  }
+
+  private tally(): number {
+    let cachedBytes = 0;
+    for (const state of this.states) cachedBytes += state.cachedBytes;
+    return (this.usage[0] = cachedBytes);
   }
 }

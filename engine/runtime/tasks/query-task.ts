@@ -255,6 +255,7 @@ export class QueryTask implements Task {
     const moved = positions.some(({ offset }, index) => offset !== this.committed[index]?.offset);
     const { backlog } = this.context;
     if (!moved && !this.woken && !backlog.resumed) return;
+    const startedAtMs = performance.now();
     this.woken = false;
     this.idledAtMs = undefined;
     // A rebuild could not tell how much of the work that was put off had been committed.
@@ -279,6 +280,7 @@ export class QueryTask implements Task {
       positions: [...(backlog.empty ? positions : []), ...(changelog?.positions() ?? [])],
       written: writes.map(({ topic, partition }, index) => ({ topic, partition, offset: appended[index]! })),
       counts: this.takeCounts(),
+      durationMs: performance.now() - startedAtMs,
     });
     this.trimTimer ??= setTimeout(() => {
       this.trimDue = true;

@@ -19,6 +19,8 @@ export interface Seat {
 interface Host {
   seats: number;
   link: HostLink | undefined;
+  /** Memory shared with the host, so that even a busy one need not be asked. See `MemoryBudget`. */
+  readonly usage: Float64Array;
   readonly listeners: Map<number, (event: JobEvent) => void>;
 }
 
@@ -30,9 +32,18 @@ export class HostPool {
   constructor(
     size: number,
     private readonly connect: Connect,
-    private readonly budgetBytes: number,
+    readonly budgetBytes: number,
   ) {
-    this.hosts = Array.from({ length: size }, () => ({ seats: 0, link: undefined, listeners: new Map() }));
+    this.hosts = Array.from({ length: size }, () => ({
+      seats: 0,
+      link: undefined,
+      usage: new Float64Array(new SharedArrayBuffer(Float64Array.BYTES_PER_ELEMENT)),
+      listeners: new Map(),
+    }));
+  }
+
+  get cachedBytes(): number {
+    return this.hosts.reduce((bytes, { usage }) => bytes + usage[0]!, 0);
   }
 
   /** Starts the host in the background, so that the task's first record does not wait for a thread. */
@@ -75,11 +86,12 @@ export class HostPool {
     if (host.link !== undefined) return host.link;
     const onExit = (failure: Failure): void => {
       host.link = undefined;
+      host.usage[0] = 0;
       for (const listener of [...host.listeners.values()]) listener({ kind: 'ended', failure });
     };
     host.link = this.connect(({ jobId, event }) => host.listeners.get(jobId)?.(event), onExit);
-    const links = this.hosts.flatMap(({ link }) => link ?? []);
-    for (const link of links) link.post({ kind: 'budget', bytes: this.budgetBytes / links.length });
+    const bytes = this.budgetBytes / this.hosts.filter(({ link }) => link !== undefined).length;
+    for (const { link, usage } of this.hosts) link?.post({ kind: 'budget', bytes, usage });
     return host.link;
   }
 }

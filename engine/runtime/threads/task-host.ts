@@ -2,6 +2,7 @@ import type { LogAddress } from '../../log/log.js';
 import type { Settings } from '../../types/settings.js';
 import { failureOf } from '../failure.js';
 import type { Job, JobEvent, Task, TaskEnvironment } from '../tasks/jobs.js';
+import { MeasureTask } from '../tasks/measure-task.js';
 import { MemoryBudget } from '../tasks/memory-budget.js';
 import { QueryTask } from '../tasks/query-task.js';
 import { SelectTask } from '../tasks/select-task.js';
@@ -12,7 +13,7 @@ export type HostCommand = Readonly<
   | { kind: 'credit'; jobId: number }
   | { kind: 'finish'; jobId: number }
   | { kind: 'stop'; jobId: number }
-  | { kind: 'budget'; bytes: number }
+  | { kind: 'budget'; bytes: number; usage: Float64Array }
 >;
 
 export interface HostMessage {
@@ -54,6 +55,7 @@ export class TaskHost {
         break;
       case 'budget':
         this.budget.limitBytes = command.bytes;
+        this.budget.usage = command.usage;
         this.budget.enforce();
         break;
     }
@@ -75,6 +77,7 @@ export class TaskHost {
 }
 
 function createTask(job: Job, environment: TaskEnvironment): Task {
+  if (job.kind === 'measure') return new MeasureTask(job, environment);
   if (job.kind === 'select') return new SelectTask(job, environment);
   return job.kind === 'standby' ? new StandbyTask(job, environment) : new QueryTask(job, environment);
 }
