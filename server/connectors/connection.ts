@@ -4,6 +4,7 @@ import * as https from 'node:https';
 import { getProperties } from 'properties-file';
 import { loadTlsOptions } from '../../engine/tls/tls-options.js';
 import { messageOf, UsageError } from '../../engine/types/errors.js';
+import { decodeText } from '../../engine/types/text-encoding.js';
 import { CONNECT_PREFIX } from '../settings/connect-settings.js';
 import type { ServerSettings } from '../settings/server-settings.js';
 
@@ -46,10 +47,10 @@ async function basicAuth(file: string | undefined): Promise<Record<string, strin
   if (file === undefined) {
     throw new UsageError(`${SOURCE_SETTING} needs ${FILE_SETTING}`, 'Set that too, or remove the source.');
   }
-  const text = await readFile(file, 'utf8').catch((error: unknown) => {
+  const bytes = await readFile(file).catch((error: unknown) => {
     throw new UsageError(`Cannot read ${FILE_SETTING} (${messageOf(error)})`);
   });
-  const { username, password } = getProperties(text);
+  const { username, password } = getProperties(decodeText(bytes, 'latin1'));
   if (!username || password === undefined) {
     throw new UsageError(
       `The file that ${FILE_SETTING} names lacks a user or a password`,

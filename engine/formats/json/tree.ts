@@ -23,6 +23,10 @@ export function parseTree(bytes: Buffer, start: number, end: number): JsonNode {
   if (text.includes('\ufffd') && !isUtf8(bytes.subarray(start, end))) {
     throw new DataError('The record is not JSON: its bytes are not UTF-8');
   }
+  return parseTreeText(text);
+}
+
+export function parseTreeText(text: string): JsonNode {
   return new TreeParser(text).document();
 }
 

@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { readTextFile } from '../../../cli/text-file.js';
 import { messageOf } from '../../../engine/types/errors.js';
 import { splitStatements } from '../../../parser/split.js';
 import { Session, type Step } from '../run/statements.js';
@@ -32,7 +32,7 @@ export function scriptSteps(
 
 function readIncluded(file: string, place: string): string {
   try {
-    return readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
+    return readTextFile(file);
   } catch (error) {
     throw new CaseError(
       `${place}: RUN SCRIPT cannot read its file, whose path counts from this script's folder. ${messageOf(error)}`,
