@@ -4,13 +4,15 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { benchEmbedded } from './embedded.js';
 import { benchKafka } from './kafka.js';
+import { benchLoad } from './load.js';
 import { benchSpill } from './spill.js';
 
 const { values: flags } = parseArgs({
   options: {
     kafka: { type: 'boolean', default: false },
     spill: { type: 'boolean', default: false },
-    records: { type: 'string', default: '5000000' },
+    load: { type: 'boolean', default: false },
+    records: { type: 'string' },
     runs: { type: 'string', default: '3' },
     threads: { type: 'string', default: String(availableParallelism()) },
   },
@@ -23,6 +25,7 @@ function wholeNumber(flag: 'records' | 'runs' | 'threads', least: number): numbe
   process.exit(2);
 }
 
+flags.records ??= flags.load ? '1000000' : '5000000';
 const records = wholeNumber('records', 1);
 const runs = flags.spill ? 1 : wholeNumber('runs', 1);
 const threads = flags.spill ? 0 : wholeNumber('threads', 0);
@@ -32,7 +35,7 @@ try {
   console.log(
     `${records.toLocaleString('en')} records, ${runs === 1 ? 'one run' : `median of ${runs} runs`}\n`,
   );
-  const bench = flags.spill ? benchSpill : flags.kafka ? benchKafka : benchEmbedded;
+  const bench = flags.load ? benchLoad : flags.spill ? benchSpill : flags.kafka ? benchKafka : benchEmbedded;
   await bench({ records, runs, threads, scratch });
 } finally {
   rmSync(scratch, { recursive: true });

@@ -2,6 +2,7 @@
 import { Command } from 'commander';
 import { explainError } from '../server/api-errors.js';
 import { MILLRACE_VERSION } from '../server/version.js';
+import { registerLoadCommand } from './load-command.js';
 import { registerServerCommand } from './server-command.js';
 import { registerTestCommand } from './test-command.js';
 
@@ -16,6 +17,7 @@ function oneLine(text: string): string {
 
 registerServerCommand(program);
 registerTestCommand(program);
+registerLoadCommand(program);
 
 try {
   await program.parseAsync();
