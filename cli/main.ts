@@ -2,8 +2,10 @@
 import { Command } from 'commander';
 import { explainError } from '../server/api-errors.js';
 import { MILLRACE_VERSION } from '../server/version.js';
+import { tolerateClosedOutput } from './closed-output.js';
 import { registerLoadCommand } from './load-command.js';
 import { registerServerCommand } from './server-command.js';
+import { registerShellCommand } from './shell-command.js';
 import { registerTestCommand } from './test-command.js';
 
 const program = new Command('millrace')
@@ -15,6 +17,8 @@ function oneLine(text: string): string {
   return text.trim().replace(/\s*\n\s*/g, ' ');
 }
 
+tolerateClosedOutput();
+registerShellCommand(program);
 registerServerCommand(program);
 registerTestCommand(program);
 registerLoadCommand(program);

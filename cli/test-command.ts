@@ -4,6 +4,7 @@ import type { Command } from 'commander';
 import type { SplitCaseFiles } from '../functional-tests/runner/load/load-split-case.js';
 import type { CheckOptions } from '../functional-tests/runner/run-tests.js';
 import { UsageError } from '../engine/types/errors.js';
+import { CLOSED_OUTPUT_STATUS, outputClosed } from './closed-output.js';
 
 interface TestFlags extends Partial<SplitCaseFiles> {
   readonly anyMessage?: boolean;
@@ -27,6 +28,9 @@ export function registerTestCommand(program: Command): void {
     .option('-o, --output-file <file>', 'with -s: its expected records, as {"outputs": […]}')
     .option('-e, --extension-dir <folder>', 'load the plug-ins in this folder')
     .action(async (paths: string[], flags: TestFlags) => {
+      // A report file is still worth finishing.
+      if (flags.report === undefined)
+        outputClosed.addEventListener('abort', () => process.exit(CLOSED_OUTPUT_STATUS));
       const files = splitCaseFiles(paths, flags);
       const options = { anyMessage: flags.anyMessage ?? false, properties: await extensionSettings(flags) };
       const passed = await (files ? runSplitCase(files, flags, options) : runPaths(paths, flags, options));
