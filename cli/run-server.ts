@@ -2,12 +2,14 @@ import { resolve } from 'node:path';
 import { pino, type Logger } from 'pino';
 import { jarWarning } from '../engine/plugins/load.js';
 import { messageOf, UsageError } from '../engine/types/errors.js';
-import { startServer, type RunningServer } from '../server/http-server.js';
+import { loadAccess } from '../server/access/access.js';
+import { checkListeners } from '../server/access/exposure.js';
+import { startServer, type RunningServer, type ServerOptions } from '../server/http-server.js';
 import type { Instance } from '../server/instance-api.js';
 import { openInstance } from '../server/instance.js';
+import { maskingOptions } from '../server/secrets/log-masking.js';
 import { ServerSettings } from '../server/settings/server-settings.js';
 import { MILLRACE_VERSION } from '../server/version.js';
-import type { Listener } from './listeners.js';
 import { readServerConfig, type ServerFlags } from './server-config.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -17,17 +19,20 @@ export async function runServer(flags: ServerFlags): Promise<void> {
   const stopSignal = nextStopSignal();
   const { listeners, properties } = readServerConfig(flags);
   const settings = new ServerSettings(properties);
-  const logger = await createLogger(settings.get('millrace.log.level'));
+  const logger = await createLogger(settings);
   for (const warning of settings.warnings) logger.warn(warning);
   const jars = jarWarning(settings.get('ksql.extension.dir'));
   if (jars !== undefined) logger.warn(jars);
+  // Before the data folder is touched, or a cluster joined.
+  const access = await loadAccess(settings);
+  for (const warning of checkListeners(listeners, access)) logger.warn(warning);
 
   const dataDir = resolve(flags.dataDir);
   const onFault = (message: string, error: unknown): void => logger.error({ err: error }, message);
   const instance = await openInstance({ dataDir, properties, onFault, willListen: true });
   const servers: RunningServer[] = [];
   try {
-    for (const listener of listeners) servers.push(await listen(instance, listener, logger));
+    for (const listener of listeners) servers.push(await listen(instance, { ...listener, access, logger }));
     const urls = servers.map(({ url }) => url).join(' and ');
     logger.info(`Millrace ${MILLRACE_VERSION} is listening on ${urls} with its data in ${dataDir}`);
     const terminations = servers.map(({ terminated }) => terminated.then(() => '/ksql/terminate'));
@@ -47,15 +52,17 @@ function nextStopSignal(): Promise<string> {
 }
 
 /** Prints readable lines to a terminal, and JSON lines to anything else. */
-async function createLogger(level: string | undefined): Promise<Logger> {
-  if (!process.stdout.isTTY) return pino({ level });
+async function createLogger(settings: ServerSettings): Promise<Logger> {
+  const options = { level: settings.get('millrace.log.level'), ...maskingOptions(settings.values) };
+  if (!process.stdout.isTTY) return pino(options);
   const { build } = await import('pino-pretty');
-  return pino({ level }, build({ sync: true, ignore: 'pid,hostname' }));
+  return pino(options, build({ sync: true, ignore: 'pid,hostname' }));
 }
 
-async function listen(instance: Instance, { host, port }: Listener, logger: Logger): Promise<RunningServer> {
+async function listen(instance: Instance, options: ServerOptions): Promise<RunningServer> {
+  const { host, port } = options;
   try {
-    return await startServer(instance, { host, port, logger });
+    return await startServer(instance, options);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') {
       throw new UsageError(

@@ -41,7 +41,7 @@ test.each([
 test.each([
   ['localhost:8088', "cannot hold 'localhost:8088'"],
   ['http://localhost:99999', 'cannot hold'],
-  ['https://localhost:8088', 'does not support TLS'],
+  ['ftp://localhost:8088', 'cannot hold'],
 ])('listeners=%s is refused', (text, message) => {
   expect(() => configFrom(`listeners=${text}`)).toThrow(message);
 });

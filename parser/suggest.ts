@@ -2,6 +2,11 @@ import { distance } from 'fastest-levenshtein';
 
 /** A "Did you mean" hint for the candidate nearest to a misspelt name, if one is near enough. */
 export function didYouMean(name: string, candidates: Iterable<string>): string | undefined {
+  const nearest = nearestOf(name, candidates);
+  return nearest === undefined ? undefined : `Did you mean ${nearest}?`;
+}
+
+export function nearestOf(name: string, candidates: Iterable<string>): string | undefined {
   const wanted = name.toUpperCase();
   let nearest: string | undefined;
   let nearestDistance = Math.min(3, Math.floor((wanted.length + 2) / 3)) + 1;
@@ -12,5 +17,5 @@ export function didYouMean(name: string, candidates: Iterable<string>): string |
       nearestDistance = edits;
     }
   }
-  return nearest === undefined ? undefined : `Did you mean ${nearest}?`;
+  return nearest;
 }

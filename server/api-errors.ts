@@ -8,6 +8,8 @@ export const ErrorCode = {
   badStatement: 40001,
   queryOnStatementRoute: 40002,
   tooManyPushQueries: 40003,
+  unauthenticated: 40100,
+  forbidden: 40300,
   kafkaDenied: 40301,
   notFound: 40400,
   notAcceptable: 40600,
@@ -29,6 +31,10 @@ export function explainError(error: unknown): string {
 
 export function badRequest(message: string): ApiError {
   return new ApiError(ErrorCode.badRequest, message);
+}
+
+export function forbidden(message: string): ApiError {
+  return new ApiError(ErrorCode.forbidden, message);
 }
 
 export function stopping(): ApiError {

@@ -1,5 +1,13 @@
 import { isIPv6 } from 'node:net';
-import Fastify, { LogController, type FastifyBaseLogger, type FastifyInstance } from 'fastify';
+import Fastify, {
+  LogController,
+  type FastifyBaseLogger,
+  type FastifyInstance,
+  type FastifyRequest,
+} from 'fastify';
+import { loadAccess, type Access } from './access/access.js';
+import { guardRoutes } from './access/guard.js';
+import { loadListenerTls } from './access/listener-tls.js';
 import { stopping } from './api-errors.js';
 import { advertisedUrl } from './cluster/advertised-url.js';
 import { addClusterRoutes } from './cluster/routes.js';
@@ -20,6 +28,10 @@ export interface ServerOptions {
   readonly host: string;
   /** With 0, the system picks a free one. */
   readonly port: number;
+  /** Whether to serve https://, with the stores that the `ssl.*` settings name. */
+  readonly tls?: boolean;
+  /** By default it is loaded from the instance's settings. */
+  readonly access?: Access;
   /** A pino logger. At the level `debug` it gets a line per request. */
   readonly logger?: FastifyBaseLogger;
 }
@@ -39,6 +51,8 @@ const MAX_PATH_PART_CHARS = 1024;
 
 export async function startServer(instance: Instance, options: ServerOptions): Promise<RunningServer> {
   const { host, port, logger } = options;
+  const access = options.access ?? (await loadAccess(instance.settings));
+  const tls = options.tls ? loadListenerTls(instance.settings) : undefined;
   const endless = new EndlessResponses();
   let closing: Promise<void> | undefined;
   let onTerminated!: () => void;
@@ -49,6 +63,7 @@ export async function startServer(instance: Instance, options: ServerOptions): P
     for (const each of [method].flat()) routes.push(`${each} ${url}`);
   });
   app.addHook('onRequest', (_request, _reply, done) => done(closing === undefined ? undefined : stopping()));
+  guardRoutes(app, access, options);
   addQueryRoutes(app, instance, endless);
   addSchemaRegistryRoutes(app, instance);
   addWebSocketRoute(app, instance, endless);
@@ -64,13 +79,13 @@ export async function startServer(instance: Instance, options: ServerOptions): P
     done();
   });
   await app.ready();
-  const bound = await listenOn(host, port, (request, response) => app.routing(request, response));
+  const bound = await listenOn(host, port, (request, response) => app.routing(request, response), tls);
   const shutDown = async (): Promise<void> => {
     endless.endAll();
     await bound.close();
     await app.close();
   };
-  const url = `http://${isIPv6(host) ? `[${host}]` : host}:${bound.port}`;
+  const url = `${tls ? 'https' : 'http'}://${isIPv6(host) ? `[${host}]` : host}:${bound.port}`;
   if (instance.engine.log.distributed)
     instance.engine.cluster.advertise(advertisedUrl(instance.settings, url));
   return {
@@ -84,7 +99,8 @@ export async function startServer(instance: Instance, options: ServerOptions): P
 function createApp(logger: FastifyBaseLogger | undefined): FastifyInstance {
   const verbose = logger?.level === 'debug';
   // Fastify's own notes are detail.
-  const ownLogger = verbose || logger?.level !== 'info' ? logger : logger.child({}, { level: 'warn' });
+  const level = logger?.level === 'info' ? 'warn' : logger?.level;
+  const ownLogger = logger?.child({}, { level, serializers: { req: loggedRequest } });
   const app = Fastify({
     loggerInstance: ownLogger,
     logController: new LogController({ disableRequestLogging: !verbose }),
@@ -97,6 +113,11 @@ function createApp(logger: FastifyBaseLogger | undefined): FastifyInstance {
   app.setErrorHandler(sendError);
   app.setNotFoundHandler((_request, reply) => sendNotFound(reply));
   return app;
+}
+
+/** Without the query string, which on a WebSocket holds a statement and may hold a token. */
+function loggedRequest({ method, url, host, ip }: FastifyRequest): object {
+  return { method, url: url.replace(/[?#].*/s, ''), host, remoteAddress: ip };
 }
 
 function requireJsonAccept(scope: FastifyInstance): void {

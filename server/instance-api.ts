@@ -1,6 +1,7 @@
 import type { Catalog } from '../engine/planner/catalog.js';
 import type { PlannedSelect } from '../engine/planner/planned.js';
 import type { Engine, QueryFault, ResultStream } from '../engine/runtime/engine-api.js';
+import type { Caller } from './access/caller.js';
 import type { CommandStatus } from './commands/command-state.js';
 import type { ServerSettings } from './settings/server-settings.js';
 
@@ -26,6 +27,8 @@ export interface StatementRequest {
   readonly commandSequenceNumber?: number;
   /** This server's `host:port`, for answers that name it. */
   readonly node?: string;
+  /** Without one, the request may do everything. */
+  readonly caller?: Caller;
 }
 
 /** A push or pull query that has started. Its reader must close `rows` when it is done. */
@@ -103,8 +106,8 @@ export interface Instance {
   query(request: StatementRequest): Promise<ClientQuery | ClientPrint>;
   /** Throws ApiError unless the target takes rows. */
   openInserts(request: InsertRequest): Promise<RowSink>;
-  /** Ends a push query or a stream's pull query, and returns whether it was open. */
-  closeQuery(id: string): boolean;
+  /** Ends a push query or a stream's pull query, and returns whether it was open. Throws ApiError if it is another's. */
+  closeQuery(id: string, caller?: Caller): boolean;
   countPushQueries(): number;
   /** Throws ApiError unless a request may set the setting. */
   checkSetting(name: string): void;

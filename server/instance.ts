@@ -1,7 +1,8 @@
 import { openEngine } from '../engine/runtime/engine.js';
 import type { Engine } from '../engine/runtime/engine-api.js';
 import { UsageError } from '../engine/types/errors.js';
-import { badRequest, ErrorCode, explainError, stopping } from './api-errors.js';
+import { mayEnd } from './access/statement-rights.js';
+import { badRequest, ErrorCode, explainError, forbidden, stopping } from './api-errors.js';
 import { configuredUrl } from './cluster/advertised-url.js';
 import { httpPeers } from './cluster/http-peers.js';
 import { CommandLog } from './commands/command-log.js';
@@ -50,7 +51,7 @@ export async function openInstance(options: InstanceOptions): Promise<Instance> 
       willListen,
       onFault,
       settings: settings.values,
-      peers: httpPeers,
+      peers: httpPeers(settings),
     });
     const commandLog = await CommandLog.open(engine.log, settings.values);
     await createProcessingLogTopic(engine.log, settings);
@@ -100,7 +101,11 @@ function assemble(
     execute: async (request) => (await admit(services, request)).executeRequest(services, request),
     query: async (request) => (await admit(services, request)).startQuery(services, request),
     openInserts: async (request) => (await import('./inserts/row-sink.js')).openRowSink(services, request),
-    closeQuery: (id) => services.openQueries.close(id),
+    closeQuery(id, caller) {
+      const query = services.openQueries.find(id);
+      if (query === undefined || mayEnd(caller, query.owner)) return services.openQueries.close(id);
+      throw forbidden('Read-only credentials may end only the queries that they started.');
+    },
     countPushQueries: () => services.openQueries.pushQueries().length,
     checkSetting: (name) => void asRequest(() => settings.findOverridable(name)),
     async terminateCluster(deleteTopicList) {

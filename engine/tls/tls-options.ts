@@ -1,11 +1,12 @@
+import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { createSecureContext, type ConnectionOptions, type SecureContextOptions } from 'node:tls';
 import { messageOf, UsageError } from '../types/errors.js';
 import type { Settings } from '../types/settings.js';
+import { pemBlocks } from './pem.js';
+import { readPkcs12 } from './pkcs12.js';
 
 const JKS_MAGIC = Buffer.from('feedfeed', 'hex');
-const CERT_BAG = '1.2.840.113549.1.12.10.1.3';
 
 export type TlsOptions = Pick<ConnectionOptions, 'secureContext' | 'checkServerIdentity'>;
 
@@ -13,13 +14,51 @@ type ReadSetting = (name: string) => string | undefined;
 
 /** TLS options from Kafka's `ssl.*` settings under a prefix. A store's content tells its type. Throws UsageError. */
 export function loadTlsOptions(settings: Settings, prefix: string): TlsOptions {
-  const get: ReadSetting = (name) => settings[`${prefix}ssl.${name}`] || undefined;
+  const get = readerOf(settings, prefix);
   const ca = explaining(`${prefix}ssl.truststore`, () => loadTrust(get));
   const secureContext = explaining(`${prefix}ssl.keystore`, () =>
     createSecureContext({ ca, ...loadIdentity(get) }),
   );
   const skipsHostCheck = settings[`${prefix}ssl.endpoint.identification.algorithm`]?.trim() === '';
   return { secureContext, ...(skipsHostCheck && { checkServerIdentity: () => undefined }) };
+}
+
+/** A listener's key and certificates and, if it checks clients, whom it trusts. Throws UsageError. */
+export function loadServerStores(settings: Settings, checksClients: boolean): SecureContextOptions {
+  const get = readerOf(settings, '');
+  const ca = explaining('ssl.truststore', () => loadTrust(get));
+  if (checksClients && ca === undefined) {
+    throw new UsageError(
+      'Client certificates need ssl.truststore.location',
+      'Name the authorities that sign them. Otherwise any public authority would do.',
+    );
+  }
+  return explaining('ssl.keystore', () => {
+    const { pfx, ...rest } = loadIdentity(get);
+    if (pfx === undefined && rest.key === undefined) {
+      throw new UsageError(
+        'an https:// listener needs a key and a certificate',
+        'Set ssl.keystore.location.',
+      );
+    }
+    // Node would also trust the authorities in a PKCS12 key store to vouch for clients.
+    const identity =
+      checksClients && Buffer.isBuffer(pfx) ? identityOfPkcs12(pfx, rest.passphrase) : { pfx, ...rest };
+    createSecureContext(identity);
+    return { ...identity, ca: checksClients ? ca : undefined };
+  });
+}
+
+function readerOf(settings: Settings, prefix: string): ReadSetting {
+  return (name) => settings[`${prefix}ssl.${name}`] || undefined;
+}
+
+function identityOfPkcs12(store: Buffer, password = ''): SecureContextOptions {
+  const { key, certificates } = readPkcs12(store, password);
+  const own =
+    key && certificates.find((cert) => new X509Certificate(cert).checkPrivateKey(createPrivateKey(key)));
+  if (!own) throw new UsageError('it lacks a private key or its certificate', 'Export both into it.');
+  return { key, cert: [own, ...certificates.filter((cert) => cert !== own)].join('') };
 }
 
 function explaining<Result>(store: string, load: () => Result): Result {
@@ -38,7 +77,7 @@ function loadTrust(get: ReadSetting): string[] | undefined {
   const certificates =
     inline !== undefined || isPem(store)
       ? pemBlocks(store.toString(), 'CERTIFICATE')
-      : certificatesOfPkcs12(store, get('truststore.password') ?? '');
+      : readPkcs12(store, get('truststore.password') ?? '').certificates;
   if (certificates.length > 0) return certificates;
   throw new UsageError('it holds no certificate', "Add the certificate of the server's authority.");
 }
@@ -64,31 +103,4 @@ function readStore(path: string | undefined): Buffer | undefined {
 
 function isPem(store: Buffer): boolean {
   return store.includes('-----BEGIN ');
-}
-
-/** A properties file joins a value's lines, and OpenSSL needs them apart. */
-function pemBlocks(text: string, labelEnd: string): string[] {
-  return [...text.matchAll(/-----BEGIN ([A-Z ]+)-----([^]*?)-----END \1-----/g)]
-    .filter(([, label]) => label!.endsWith(labelEnd))
-    .map(([block, label, body]) => (body!.includes(':') ? block : pem(label!, body!)));
-}
-
-function pem(label: string, base64: string): string {
-  const lines = base64.replace(/\s/g, '').replace(/.{1,64}/g, '$&\n');
-  return `-----BEGIN ${label}-----\n${lines}-----END ${label}-----\n`;
-}
-
-/** Node reads a PKCS12 file only if it holds a private key, which a trust store does not. */
-function certificatesOfPkcs12(store: Buffer, password: string): string[] {
-  // Slow to load, and seldom needed.
-  const { asn1, pkcs12, pki, util } = createRequire(import.meta.url)(
-    'node-forge',
-  ) as typeof import('node-forge');
-  const file = pkcs12.pkcs12FromAsn1(asn1.fromDer(store.toString('binary')), password);
-  return (file.getBags({ bagType: CERT_BAG })[CERT_BAG] ?? []).map((bag) =>
-    // Only RSA certificates are parsed. The others stay as they were read.
-    bag.cert
-      ? pki.certificateToPem(bag.cert)
-      : pem('CERTIFICATE', util.encode64(asn1.toDer(bag.asn1).getBytes())),
-  );
 }

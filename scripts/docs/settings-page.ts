@@ -1,3 +1,4 @@
+import { ACCESS_SETTINGS } from '../../server/settings/access-settings.js';
 import {
   CLIENT_CONNECTION,
   CLIENT_TUNING,
@@ -42,7 +43,12 @@ export function settingsPage(): string {
     settingsTable(forQueries.filter(({ name }) => followsServer(name))),
     '## The server',
     'A request cannot set these.',
-    settingsTable(KNOWN_SETTINGS.filter(({ level }) => level === 'SERVER')),
+    settingsTable(
+      KNOWN_SETTINGS.filter((each) => each.level === 'SERVER' && !ACCESS_SETTINGS.includes(each)),
+    ),
+    '## Access',
+    "A request cannot set these either. [Access](access.md) explains them. Kafka's client also uses a store that is named here, unless it has its own under `ksql.streams.`.",
+    settingsTable(ACCESS_SETTINGS),
     '## Accepted without effect',
     'These tune parts of ksqlDB and Kafka that Millrace does not have. A final `*` stands for any ending, and a setting in the tables above keeps its effect.',
     table(

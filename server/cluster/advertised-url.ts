@@ -1,5 +1,6 @@
 import { hostname } from 'node:os';
 import { UsageError } from '../../engine/types/errors.js';
+import { hideInnerSecrets } from '../secrets/secrets.js';
 import { ADVERTISED_LISTENER } from '../settings/cluster-settings.js';
 import type { ServerSettings } from '../settings/server-settings.js';
 
@@ -12,7 +13,7 @@ export function configuredUrl(settings: ServerSettings): string | undefined {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url && /^https?:$/.test(url.protocol) && !ALL_INTERFACES.has(url.hostname)) return url.origin;
   throw new UsageError(
-    `The other nodes cannot reach this one at '${text}', which ${ADVERTISED_LISTENER} names`,
+    `The other nodes cannot reach this one at '${hideInnerSecrets(text)}', which ${ADVERTISED_LISTENER} names`,
     'Give one URL with a host that they can find, such as http://node-1:8088.',
   );
 }

@@ -1,7 +1,7 @@
 import type { Property, StatementOf } from '../../parser/ast.js';
 import { SqlError, type Span } from '../../parser/errors.js';
 import { ConnectRefusal, type ConnectClient } from './connect-client.js';
-import { hideSecretsIn, secretsOf } from './secrets.js';
+import { hideSecretsIn, secretsOf } from '../secrets/secrets.js';
 import type { Config } from './wire.js';
 
 type CreateConnector = StatementOf<'createConnector'>;

@@ -8,7 +8,7 @@ import { ErrorCode } from '../api-errors.js';
 import { ApiError } from '../instance-api.js';
 import { CONNECT_PREFIX } from '../settings/connect-settings.js';
 import type { Connection } from './connection.js';
-import { hideSecretsIn } from './secrets.js';
+import { hideSecretsIn } from '../secrets/secrets.js';
 import * as wire from './wire.js';
 import type { Config, ConnectorInfo, ConnectorStatus, Plugin, Validation } from './wire.js';
 

@@ -4,7 +4,7 @@ import { describeSource } from '../entities/sources.js';
 import type { EntityBody, StatementContext } from '../statements/action.js';
 import { CLASS_PROPERTY } from './config.js';
 import type { ConnectClient } from './connect-client.js';
-import { hideSecretsIn, secretsOf } from './secrets.js';
+import { hideSecretsIn, secretsOf } from '../secrets/secrets.js';
 import type { ConnectorStatus, RunState } from './wire.js';
 
 const NOT_STARTED: ConnectorStatus = { connector: { state: 'UNASSIGNED', worker_id: '' }, tasks: [] };

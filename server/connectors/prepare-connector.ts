@@ -8,7 +8,7 @@ import { configOf, validateConfig } from './config.js';
 import { ConnectClient } from './connect-client.js';
 import { connectionOf } from './connection.js';
 import { describeConnector, listConnectors, listPlugins } from './entities.js';
-import { secretsOf, shownConfig } from './secrets.js';
+import { secretsOf, shownConfig } from '../secrets/secrets.js';
 
 type ConnectorStatement = StatementOf<
   'createConnector' | 'dropConnector' | 'describeConnector' | 'showConnectors'

@@ -1,7 +1,6 @@
 import { KNOWN_SETTINGS } from '../settings/known-settings.js';
-import { withoutCredentials } from '../settings/registry-settings.js';
 import type { RequestSettings } from '../settings/request-settings.js';
-import { findSetting, isSecret } from '../settings/setting-names.js';
+import { findSetting, isSecret, shownValue } from '../settings/setting-names.js';
 import type { EntityBody } from '../statements/action.js';
 import { byName } from './by-name.js';
 
@@ -16,7 +15,7 @@ export function listProperties({ all, overrides }: RequestSettings): EntityBody 
     return {
       name,
       scope: 'KSQL',
-      value: isSecret(name) ? '[hidden]' : value && withoutCredentials(name, value),
+      value: value === null && !isSecret(name) ? null : shownValue(name, value ?? ''),
       editable: level === 'QUERY',
       level,
     };

@@ -9,7 +9,9 @@ import {
   type Http2Session,
 } from 'node:http2';
 import type { AddressInfo, Socket } from 'node:net';
+import type { TlsOptions } from 'node:tls';
 import { sniffProtocol, type Protocol } from './sniff-protocol.js';
+import { TlsHandshakes, type Greeted } from './tls-handshakes.js';
 import { routeUpgrade, WebSocketOnlyRequest } from './upgrade.js';
 
 /** Longer than the minute after which most proxies drop an idle connection, so that they close first. */
@@ -35,15 +37,16 @@ export async function listenOn(
   host: string,
   wantedPort: number,
   handler: RequestListener,
+  tls?: TlsOptions,
 ): Promise<BoundPort> {
   // Clients differ in which of localhost's addresses they try.
   const [main, ...others] =
     host === 'localhost' ? (await lookup(host, { all: true })).map(({ address }) => address) : [host];
-  const first = new Listener(handler);
+  const first = new Listener(handler, tls);
   const port = await first.listen(main ?? host, wantedPort);
   const listeners = [first];
   for (const address of others) {
-    const listener = new Listener(handler);
+    const listener = new Listener(handler, tls);
     listeners.push(listener);
     // A machine may list an IPv6 address that it cannot use.
     await listener.listen(address, port).catch(() => undefined);
@@ -58,8 +61,10 @@ class Listener {
   private readonly silent = new Set<Socket>();
   private readonly sessions = new Set<Http2Session>();
   private readonly serve: Readonly<Record<Protocol, (socket: Socket) => void>>;
+  private readonly handshakes?: TlsHandshakes;
 
-  constructor(handler: RequestListener) {
+  constructor(handler: RequestListener, tls: TlsOptions | undefined) {
+    this.handshakes = tls && new TlsHandshakes(tls, KEEP_ALIVE_MS);
     const http1 = (this.http1 = createHttp1(handler));
     const http2 = createHttp2(handler).on('session', (session) => {
       this.sessions.add(session.once('close', () => this.sessions.delete(session)));
@@ -93,10 +98,15 @@ class Listener {
   private async accept(socket: Socket): Promise<void> {
     this.sockets.add(socket.once('close', () => this.sockets.delete(socket)));
     this.silent.add(socket);
-    const protocol = await sniffProtocol(socket, KEEP_ALIVE_MS);
+    const greeted = await (this.handshakes?.greet(socket) ?? greetInClearText(socket));
     this.silent.delete(socket);
-    if (protocol !== undefined) this.serve[protocol](socket);
+    if (greeted !== undefined) this.serve[greeted.protocol](greeted.socket);
   }
+}
+
+async function greetInClearText(socket: Socket): Promise<Greeted | undefined> {
+  const protocol = await sniffProtocol(socket, KEEP_ALIVE_MS);
+  return protocol && { socket, protocol };
 }
 
 function createHttp1(handler: RequestListener): Server {

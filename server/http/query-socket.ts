@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { WebSocketServer, type WebSocket } from 'ws';
+import { callerOf } from '../access/caller.js';
 import { badRequest, ErrorCode } from '../api-errors.js';
 import { fieldsOfResult } from '../entities/schemas.js';
 import type { ApiError, ClientPrint, ClientQuery, Instance, StatementRequest } from '../instance-api.js';
@@ -32,7 +33,11 @@ export function acceptQuerySocket(
     // The library itself closes the connection after a fault of the client's.
     client.on('error', (error) => request.log.debug({ err: error }, 'A WebSocket failed'));
     const run = async (): Promise<void> =>
-      sendResult(await instance.query(statementOf(request)), client, endless);
+      sendResult(
+        await instance.query({ ...statementOf(request), caller: callerOf(request) }),
+        client,
+        endless,
+      );
     run().then(
       () => finish(client, CloseCode.normal, 'done'),
       (error: unknown) => {

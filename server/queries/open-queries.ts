@@ -8,6 +8,8 @@ export interface OpenQuery {
   readonly id: string;
   readonly statementText: string;
   readonly planned: PlannedSelect;
+  /** The id of the caller who started it. */
+  readonly owner?: string;
 }
 
 interface Entry {
@@ -28,8 +30,12 @@ export class OpenQueries {
     return [...this.entries.values()].map(({ query }) => query).filter(isPush);
   }
 
+  find(id: string): OpenQuery | undefined {
+    return this.entries.get(id.toUpperCase())?.query;
+  }
+
   findPush(id: string): OpenQuery | undefined {
-    const query = this.entries.get(id.toUpperCase())?.query;
+    const query = this.find(id);
     return query !== undefined && isPush(query) ? query : undefined;
   }
 

@@ -64,7 +64,7 @@ async function startSelect(
   const tracked =
     start !== undefined &&
     booleanSetting(context.settings, 'ksql.query.push.v2.continuation.tokens.enabled', false);
-  const open = { id, planned, statementText: parsed.text };
+  const open = { id, planned, statementText: parsed.text, owner: request.caller?.id };
   const rows = await (planned.mode === 'push'
     ? openPush(open, start && { start, tracked }, services)
     : openPull(open, services));

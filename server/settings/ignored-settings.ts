@@ -61,9 +61,8 @@ export const SERVER_TUNING = words(`
 
 /** Settings that ask for something that Millrace does not do, which whoever set them must be told. */
 export const UNSUPPORTED = words(`
-  access.control.* authentication.* ksql.access.validator.enable ksql.authentication.*
-  ksql.authorization.* ksql.connect.* ksql.queries.file
+  access.control.* ksql.access.validator.enable ksql.authorization.* ksql.connect.* ksql.queries.file
   ksql.query.pull.max.hourly.bandwidth.megabytes ksql.schema.registry.bearer.auth.*
-  ksql.schema.registry.proxy.* ksql.schema.registry.ssl.* ksql.security.*
+  ksql.schema.registry.proxy.* ksql.schema.registry.ssl.*
   response.http.headers.config
 `);

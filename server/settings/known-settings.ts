@@ -1,3 +1,4 @@
+import { ACCESS_SETTINGS } from './access-settings.js';
 import { CONNECT_SETTINGS } from './connect-settings.js';
 import { CLUSTER_SETTINGS } from './cluster-settings.js';
 import { KAFKA_SETTINGS } from './kafka-settings.js';
@@ -106,7 +107,7 @@ const OPERATING_SETTINGS: readonly Entry[] = [
 
 // prettier-ignore
 const SERVER_SETTINGS: readonly Entry[] = [
-  ['listeners', TEXT, DEFAULT_LISTENER, 'The URLs at which the server listens, separated by commas.'],
+  ['listeners', TEXT, DEFAULT_LISTENER, 'The http:// or https:// URLs at which the server listens, separated by commas.'],
   ['ksql.service.id', TOPIC_PART, DEFAULT_SERVICE_ID,
     'Names the server in its internal topics. A data folder keeps the id that it was made with.'],
   ['millrace.memory.budget.bytes', atLeast(1), String(512 * 1024 * 1024),
@@ -153,6 +154,7 @@ export const KNOWN_SETTINGS: readonly KnownSetting[] = [
   ...atLevel('QUERY', FEATURE_SWITCHES),
   ...atLevel('QUERY', OPERATING_SETTINGS),
   ...atLevel('SERVER', SERVER_SETTINGS),
+  ...ACCESS_SETTINGS,
   ...KAFKA_SETTINGS,
   ...CLUSTER_SETTINGS,
   ...REGISTRY_SETTINGS,

@@ -36,8 +36,3 @@ export const REGISTRY_SETTINGS: readonly KnownSetting[] = [
   timing('retries.wait.ms', 0, 'The longest wait before the first retry. It doubles with each one.'),
   timing('retries.max.wait.ms', 0, 'The longest wait before any retry.'),
 ];
-
-/** The value of a setting, less the user and password of any URL. */
-export function withoutCredentials(name: string, value: string): string {
-  return name.endsWith('.url') ? value.replace(/[^,/]*@/g, '[hidden]@') : value;
-}

@@ -1,7 +1,7 @@
 import type { Settings } from '../../engine/types/settings.js';
 import { followsServer, isFeatureSwitch } from './known-settings.js';
 import type { Properties, ServerSettings } from './server-settings.js';
-import { findSetting, isSecret } from './setting-names.js';
+import { findSetting, mayBeStored } from './setting-names.js';
 
 /** The settings of one statement. It never changes, so each statement of a request keeps its own. */
 export class RequestSettings {
@@ -20,9 +20,9 @@ export class RequestSettings {
     const allowed = Object.entries(system).filter(([name, value]) => server.allows(name, value));
     const changed = { ...Object.fromEntries(allowed), ...overrides };
     this.all = { ...server.values, ...changed };
-    const isStored = (name: string): boolean =>
-      belongsToQuery(name) && (name in changed || !followsServer(name));
-    this.forQuery = Object.fromEntries(Object.entries(this.all).filter(([name]) => isStored(name)));
+    const isStored = ([name, value]: [string, string]): boolean =>
+      belongsToQuery(name) && mayBeStored(name, value) && (name in changed || !followsServer(name));
+    this.forQuery = Object.fromEntries(Object.entries(this.all).filter(isStored));
   }
 
   /** A null value unsets. Throws UsageError for a name or value that a request may not use. */
@@ -46,7 +46,5 @@ export class RequestSettings {
 
 function belongsToQuery(name: string): boolean {
   const setting = findSetting(name);
-  return (
-    setting?.level === 'QUERY' && setting.effect === 'applied' && !isSecret(name) && !isFeatureSwitch(name)
-  );
+  return setting?.level === 'QUERY' && setting.effect === 'applied' && !isFeatureSwitch(name);
 }

@@ -1,8 +1,9 @@
 import { UsageError } from '../../engine/types/errors.js';
 import { serviceIdOf } from '../../engine/types/service.js';
 import type { Settings } from '../../engine/types/settings.js';
+import { GUARD_NAMES, SHARED_TLS_SETTINGS } from './access-settings.js';
 import { isFeatureSwitch, KNOWN_SETTINGS } from './known-settings.js';
-import { findSetting, isSecret, suggestSetting, type Setting } from './setting-names.js';
+import { findSetting, mayBeStored, nearestSetting, suggestSetting, type Setting } from './setting-names.js';
 import { checkValue } from './setting-values.js';
 
 export type Properties = Readonly<Record<string, unknown>>;
@@ -22,6 +23,7 @@ export class ServerSettings {
     const warnings: string[] = [];
     for (const [spelling, value] of Object.entries(properties)) {
       const setting = findSetting(spelling);
+      if (setting?.effect !== 'applied') refuseLostGuard(spelling, value);
       if (setting === undefined) {
         warnings.push(`Ignoring the unknown setting '${spelling}'. ${suggestSetting(spelling) ?? ''}`.trim());
       } else if (setting.effect === 'unsupported') {
@@ -29,6 +31,9 @@ export class ServerSettings {
       } else if (value !== null && value !== undefined) {
         values[setting.name] = checkValue(spelling, setting.type, value);
       }
+    }
+    for (const { name } of SHARED_TLS_SETTINGS) {
+      if (values[name] !== undefined) values[`ksql.streams.${name}`] ??= values[name];
     }
     this.values = values;
     this.warnings = warnings;
@@ -43,6 +48,16 @@ export class ServerSettings {
   /** The configured value, or else the default. */
   get(name: string): string | undefined {
     return this.values[name] ?? DEFAULTS.get(name);
+  }
+
+  /** The value without spaces around it, unless that leaves nothing. */
+  text(name: string): string | undefined {
+    return this.get(name)?.trim() || undefined;
+  }
+
+  /** The items of a value that separates them by commas. */
+  list(name: string): string[] {
+    return (this.get(name) ?? '').split(',').flatMap((item) => item.trim() || []);
   }
 
   /** A setting that is a limit. Without a value there is no limit. */
@@ -93,7 +108,7 @@ export class ServerSettings {
 
   /** As `checkOverride`, for ALTER SYSTEM, which may set for all requests what each may set for itself. */
   checkAlteration(spelling: string, value: string): Settings {
-    if (isSecret(this.findOverridable(spelling).name)) {
+    if (!mayBeStored(this.findOverridable(spelling).name, value)) {
       throw new UsageError(
         `ALTER SYSTEM would store the secret '${spelling}' in the command log`,
         "It belongs in the server's configuration file.",
@@ -101,4 +116,20 @@ export class ServerSettings {
     }
     return this.checkOverride(spelling, value);
   }
+}
+
+/** Other names without effect get a warning, but going without one of these would leave the server open. */
+function refuseLostGuard(spelling: string, value: unknown): void {
+  if (
+    value === null ||
+    value === undefined ||
+    (typeof value === 'string' && /^\s*(?:none)?\s*$/i.test(value))
+  )
+    return;
+  const nearest = findSetting(spelling) === undefined ? nearestSetting(spelling) : undefined;
+  if (!GUARD_NAMES.test(spelling) && !GUARD_NAMES.test(nearest ?? '')) return;
+  throw new UsageError(
+    `The setting '${spelling}' asks for a check of clients that Millrace does not have, so the server does not start`,
+    `${nearest === undefined ? '' : `Did you mean ${nearest}? `}Millrace checks passwords, tokens and client certificates: see docs/access.md.`,
+  );
 }

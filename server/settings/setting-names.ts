@@ -1,4 +1,5 @@
-import { didYouMean } from '../../parser/suggest.js';
+import { didYouMean, nearestOf } from '../../parser/suggest.js';
+import { HIDDEN, hideInnerSecrets, soundsSecret } from '../secrets/secrets.js';
 import {
   CLIENT_CONNECTION,
   CLIENT_TUNING,
@@ -61,13 +62,31 @@ export function findSetting(spelling: string): Setting | undefined {
   return lookUp(STREAMS_PREFIX + (SYNONYMS.get(general) ?? general));
 }
 
-export function suggestSetting(spelling: string): string | undefined {
+function spellings(): string[] {
   const names = [...BY_NAME.keys()];
-  return didYouMean(spelling, [...names, ...names.map((name) => name.replace(STREAMS_PREFIX, ''))]);
+  return [...names, ...names.map((name) => name.replace(STREAMS_PREFIX, ''))];
+}
+
+export function suggestSetting(spelling: string): string | undefined {
+  return didYouMean(spelling, spellings());
+}
+
+export function nearestSetting(spelling: string): string | undefined {
+  return nearestOf(spelling, spellings());
 }
 
 /** Whether the value must stay out of answers, logs and stored plans. */
 export function isSecret(name: string): boolean {
-  if (SECRETS.has(name)) return true;
-  return /password|secret|credential|token$|jaas|user\.info|[._]key$/i.test(name) && !BY_NAME.has(name);
+  return SECRETS.has(name) || (soundsSecret(name) && !BY_NAME.has(name));
+}
+
+/** The value as answers show it. A URL loses its user too, which may be a key. */
+export function shownValue(name: string, value: string): string {
+  if (isSecret(name)) return HIDDEN;
+  return hideInnerSecrets(name.endsWith('.url') ? value.replace(/[^,/]*@/g, `${HIDDEN}@`) : value);
+}
+
+/** Whether the value may be stored, and so be shown by EXPLAIN or by a PRINT of the command log. */
+export function mayBeStored(name: string, value: string): boolean {
+  return !isSecret(name) && shownValue(name, value) === value;
 }

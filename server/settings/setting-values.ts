@@ -1,13 +1,14 @@
 import { topicPatterns } from '../../engine/log/internal-topics.js';
 import { UsageError } from '../../engine/types/errors.js';
 import type { SettingType } from './known-settings.js';
+import { shownValue } from './setting-names.js';
 
 /** The value in its canonical spelling. Throws UsageError if it does not suit the type. */
 export function checkValue(name: string, type: SettingType, value: unknown): string {
   const text = Array.isArray(value) && value.every(isScalar) ? value.join(',') : value;
   const canonical = isScalar(text) ? canonicalValue(type, String(text)) : undefined;
   if (canonical !== undefined) return canonical;
-  const shown = isScalar(text) ? `'${String(text)}'` : 'an object';
+  const shown = isScalar(text) ? `'${shownValue(name, String(text))}'` : 'an object';
   throw new UsageError(`The setting '${name}' cannot be ${shown}`, `It takes ${describeType(type)}.`);
 }
 

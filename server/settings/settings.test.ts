@@ -102,12 +102,12 @@ describe('in a request', () => {
 test('a configuration is warned about unknown and unsupported names, and not about tuning', () => {
   const settings = new ServerSettings({
     'ksql.servce.id': 'a',
-    'authentication.method': 'BASIC',
+    'ksql.queries.file': 'queries.sql',
     'ksql.heartbeat.enable': 'true',
   });
   expect(settings.warnings).toEqual([
     "Ignoring the unknown setting 'ksql.servce.id'. Did you mean ksql.service.id?",
-    "Ignoring the setting 'authentication.method': Millrace does not support it.",
+    "Ignoring the setting 'ksql.queries.file': Millrace does not support it.",
   ]);
   expect(settings.serviceId).toBe('default_');
 });

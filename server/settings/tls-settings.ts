@@ -9,15 +9,15 @@ const STORE_SETTINGS: readonly Pick<KnownSetting, 'name' | 'type' | 'secret' | '
   { name: 'ssl.truststore.type', type: STORE_TYPE, doc: "Accepted for ksqlDB's sake. The file's content decides." },
   { name: 'ssl.truststore.password', type: TEXT, secret: true, doc: 'The password of a PKCS12 trust store.' },
   { name: 'ssl.truststore.certificates', type: TEXT, doc: 'The authorities to trust, as PEM text.' },
-  { name: 'ssl.keystore.location', type: TEXT, doc: "A PEM or PKCS12 file with the client's key and certificates." },
+  { name: 'ssl.keystore.location', type: TEXT, doc: "A PEM or PKCS12 file with the server's own key and certificates." },
   { name: 'ssl.keystore.type', type: STORE_TYPE, doc: "Accepted for ksqlDB's sake. The file's content decides." },
   { name: 'ssl.keystore.password', type: TEXT, secret: true, doc: 'The password of a PKCS12 key store.' },
-  { name: 'ssl.keystore.key', type: TEXT, secret: true, doc: "The client's private key, as PEM text." },
-  { name: 'ssl.keystore.certificate.chain', type: TEXT, doc: "The client's certificates, as PEM text." },
+  { name: 'ssl.keystore.key', type: TEXT, secret: true, doc: 'That private key, as PEM text.' },
+  { name: 'ssl.keystore.certificate.chain', type: TEXT, doc: 'Those certificates, as PEM text.' },
   { name: 'ssl.key.password', type: TEXT, secret: true, doc: 'The password of an encrypted PEM key.' },
 ];
 
-/** The trust and key store settings, which each TLS client has under its own prefix. */
+/** The trust and key store settings, which each user of TLS has under its own prefix. */
 export function tlsStoreSettings(prefix: string): KnownSetting[] {
   return STORE_SETTINGS.map((setting) => ({ ...setting, name: prefix + setting.name, level: 'SERVER' }));
 }

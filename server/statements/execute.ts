@@ -2,10 +2,11 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { InsertedRow } from '../../engine/runtime/engine-api.js';
 import { messageOf } from '../../engine/types/errors.js';
 import { SqlError } from '../../parser/errors.js';
+import { mayRun } from '../access/statement-rights.js';
 import { asApiError, ErrorCode, stopping } from '../api-errors.js';
 import { successOf } from '../commands/command-state.js';
 import { Overtaken, type CommandRequest, type Turn } from '../commands/turn.js';
-import { maskStatement } from '../connectors/masking.js';
+import { maskStatement } from '../secrets/masking.js';
 import { guardedInsert } from '../inserts/guarded-insert.js';
 import { ApiError, type Entity, type StatementRequest } from '../instance-api.js';
 import type { Services } from '../services.js';
@@ -45,13 +46,11 @@ const EARLIER = 'The statements before it took effect.';
  */
 export async function executeRequest(services: Services, request: StatementRequest): Promise<Entity[]> {
   const { commands, settings, plainSettings } = services;
-  let statements = await parseRequest(request, plainSettings);
-  refuseQueries(statements);
+  let statements = await permittedStatements(services, request);
   let staleness: string | undefined;
   if (statements.some(writesCommand) || statements.some(writesRow)) await commands.catchUp();
   else staleness = await commands.tryCatchUp(settings.limit('ksql.server.command.response.timeout.ms'));
-  if (services.plainSettings !== plainSettings)
-    statements = await parseRequest(request, services.plainSettings);
+  if (services.plainSettings !== plainSettings) statements = await permittedStatements(services, request);
   const node = request.node ?? 'localhost:8088';
   try {
     const entities = await runRequest(services, {
@@ -107,6 +106,21 @@ function writesCommand({ statement }: ParsedStatement): boolean {
 
 function writesRow({ statement }: ParsedStatement): boolean {
   return statement.kind === 'insertValues';
+}
+
+/** Decides on the parsed statements, so a variable can hide nothing. */
+async function permittedStatements(
+  services: Services,
+  request: StatementRequest,
+): Promise<ParsedStatement[]> {
+  const statements = await parseRequest(request, services.plainSettings);
+  refuseQueries(statements);
+  const barred = statements.find(({ statement }) => !mayRun(request.caller, statement, services.openQueries));
+  if (barred === undefined) return statements;
+  const mistake = new SqlError('This statement needs an admin, and these credentials are read-only', {
+    hint: 'They may run SELECT, PRINT, SHOW, DESCRIBE, EXPLAIN and ASSERT, and end their own push queries.',
+  });
+  throw statementError(barred, mistake, ErrorCode.forbidden);
 }
 
 function refuseQueries(statements: readonly ParsedStatement[]): void {

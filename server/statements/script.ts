@@ -8,7 +8,7 @@ import { renderError } from '../../parser/render-error.js';
 import { splitStatements } from '../../parser/split.js';
 import { substituteVariables } from '../../parser/variables.js';
 import { badRequest, ErrorCode, explainError } from '../api-errors.js';
-import { maskMistake, maskScript, maskStatement } from '../connectors/masking.js';
+import { maskMistake, maskScript, maskStatement } from '../secrets/masking.js';
 import { ApiError, type StatementRequest } from '../instance-api.js';
 import type { RequestSettings } from '../settings/request-settings.js';
 

@@ -15,7 +15,7 @@ export const TOTALS = 'CREATE TABLE totals AS SELECT item, SUM(amount) AS total 
 export const until = (check) => vi.waitFor(check, { timeout: 60_000, interval: 100 });
 
 /** Listening in-process nodes of one new service, which close with the test. */
-export function testCluster(properties = {}) {
+export function testCluster(properties = {}, listener = {}) {
   const service = testLog();
   const faults = [];
   const totals = new Map();
@@ -32,7 +32,7 @@ export function testCluster(properties = {}) {
       },
       onFault: (message, error) => faults.push(`${message}: ${error.message}`),
     });
-    const server = await startServer(instance, { host: '127.0.0.1', port: 0 });
+    const server = await startServer(instance, { host: '127.0.0.1', port: 0, ...listener });
     const close = () => server.close().then(() => instance.close());
     onTestFinished(close);
     const { engine } = instance;

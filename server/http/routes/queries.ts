@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import { callerOf } from '../../access/caller.js';
 import { badRequest, ErrorCode } from '../../api-errors.js';
 import { ApiError, type Instance } from '../../instance-api.js';
 import type { EndlessResponses } from '../endless-responses.js';
@@ -47,7 +48,8 @@ export function addQueryRoutes(app: FastifyInstance, instance: Instance, endless
       const { accept } = request.headers;
       const framing = accept ? framings[chooseMediaType(accept, offers) ?? ''] : withoutAccept;
       if (framing === undefined) return sendNotFound(reply);
-      const query = await instance.query(new RequestBody(request.body).statementRequest(sqlField));
+      const statement = new RequestBody(request.body).statementRequest(sqlField);
+      const query = await instance.query({ ...statement, caller: callerOf(request) });
       // Some clients that name this type parse each HTTP/2 frame as one JSON value.
       const framePerLine = accept === DELIMITED;
       const response = new ResponseStream(reply, { contentType: framing.contentType, framePerLine });
@@ -60,7 +62,7 @@ export function addQueryRoutes(app: FastifyInstance, instance: Instance, endless
 
   app.post('/close-query', (request, reply) => {
     const id = new RequestBody(request.body).string('queryId');
-    if (!instance.closeQuery(id))
+    if (!instance.closeQuery(id, callerOf(request)))
       throw badRequest(`No open query has the id ${id}. It may have ended already.`);
     return reply.send();
   });

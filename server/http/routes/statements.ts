@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import { callerOf } from '../../access/caller.js';
 import { ErrorCode } from '../../api-errors.js';
 import { ApiError, type Instance } from '../../instance-api.js';
 import { nodeOf } from '../node-name.js';
@@ -10,7 +11,11 @@ interface StatusPath {
 
 export function addStatementRoutes(app: FastifyInstance, instance: Instance, onTerminated: () => void): void {
   app.post('/ksql', (request) =>
-    instance.execute({ ...new RequestBody(request.body).statementRequest('ksql'), node: nodeOf(request) }),
+    instance.execute({
+      ...new RequestBody(request.body).statementRequest('ksql'),
+      node: nodeOf(request),
+      caller: callerOf(request),
+    }),
   );
 
   app.post('/ksql/terminate', async ({ body }) => {

@@ -1,4 +1,4 @@
-import type { Config } from './wire.js';
+type Config = Readonly<Record<string, string>>;
 
 export const HIDDEN = '[hidden]';
 
@@ -7,18 +7,26 @@ const SECRET_NAME =
 /** A password inside a value: in a URL's user part, or as a parameter of a JDBC URL or a JAAS line. */
 const INNER_SECRET = /:\/\/[^/:@\s]*:([^/\s]+)@|(?:password|pwd|secret|token)=(?:"([^"]+)"|([^&;\s]+))/gi;
 
-function innerSecrets(value: string): string[] {
+export function innerSecrets(value: string): string[] {
   return [...value.matchAll(INNER_SECRET)].map((match) => match[1] ?? match[2] ?? match[3] ?? '');
 }
 
-function hideInnerSecrets(value: string): string {
+export function holdsSecret(value: string): boolean {
+  return innerSecrets(value).length > 0;
+}
+
+export function hideInnerSecrets(value: string): string {
   return value.replace(INNER_SECRET, (match) =>
     match.startsWith('://') ? match.replace(/(?<=.):.*/, `:${HIDDEN}@`) : match.replace(/=.*/s, `=${HIDDEN}`),
   );
 }
 
+export function soundsSecret(name: string): boolean {
+  return SECRET_NAME.test(name);
+}
+
 function isSecret(name: string, passwords: readonly string[]): boolean {
-  return SECRET_NAME.test(name) || passwords.includes(name);
+  return soundsSecret(name) || passwords.includes(name);
 }
 
 /** The texts that no answer may hold. `passwords` names the properties that the plugin declares as such. */

@@ -1,11 +1,9 @@
 // Only a plugin knows which of its properties are secret, and a statement may fail before it is asked. So
-// SQL is shown without any of a connector's values but its class. This works on tokens, as it may not parse.
-import { SqlError, type Span } from '../../parser/errors.js';
+// SQL is shown without any of a connector's values but its class.
+import type { Span } from '../../parser/errors.js';
 import { tokenize } from '../../parser/lexer.js';
-import { splitStatements } from '../../parser/split.js';
 import * as T from '../../parser/tokens.js';
 import { Keyword as K } from '../../parser/tokens.js';
-import { HIDDEN } from './secrets.js';
 
 type Token = ReturnType<typeof tokenize>[number];
 type TokenType = Token['tokenType'];
@@ -13,38 +11,7 @@ type TokenType = Token['tokenType'];
 const MENTIONS_CONNECTOR = /connector/i;
 const PUNCTUATION = [T.OpenParen, T.CloseParen, T.Comma, T.Equals, T.Semicolon];
 
-/** A statement as answers quote it. */
-export function maskStatement(text: string): string {
-  return replaceSpans(text, valueSpans(text), () => `'${HIDDEN}'`);
-}
-
-/** A request as errors show it, with every character in its place. A variable may hold a value too. */
-export function maskScript(script: string): string {
-  if (!MENTIONS_CONNECTOR.test(script)) return script;
-  const statements = splitStatements(script);
-  if (statements.every(({ text }) => valueSpans(text).length === 0)) return script;
-  const spans = statements.flatMap(({ text, start }) =>
-    (/^DEFINE\b/i.test(text) ? definedSpans(text) : valueSpans(text)).map((span) => ({
-      start: start + span.start,
-      end: start + span.end,
-    })),
-  );
-  return replaceSpans(script, spans, (value) => value.replace(/[^\r\n]/g, '*'));
-}
-
-/** A syntax error quotes what it found, which among a connector's properties may be a secret. */
-export function maskMistake(mistake: SqlError, text: string): SqlError {
-  const { kind, span } = mistake;
-  if (kind !== 'syntax' || span === undefined) return mistake;
-  if (!valueSpans(text).some(({ start, end }) => start < span.end && span.start < end)) return mistake;
-  return new SqlError("Cannot read the connector's properties here", {
-    kind,
-    span,
-    hint: "Write WITH ('name'='value', …), and double any ' inside a value.",
-  });
-}
-
-function valueSpans(text: string): Span[] {
+export function connectorSpans(text: string): Span[] {
   if (!MENTIONS_CONNECTOR.test(text)) return [];
   const tokens = tokenize(text);
   const is = (index: number, ...types: TokenType[]): boolean =>
@@ -76,20 +43,4 @@ function gapsAround(tokens: readonly Token[], text: string, from: number): Span[
     const start = gapStart + gap.length - gap.trimStart().length;
     return gap.trim() === '' ? [] : [{ start, end: start + gap.trim().length }];
   });
-}
-
-function definedSpans(text: string): Span[] {
-  return tokenize(text)
-    .filter(({ tokenType }) => tokenType === T.StringLiteral)
-    .map(T.spanOf);
-}
-
-function replaceSpans(text: string, spans: readonly Span[], replace: (part: string) => string): string {
-  let result = '';
-  let copiedUpTo = 0;
-  for (const { start, end } of spans) {
-    result += text.slice(copiedUpTo, start) + replace(text.slice(start, end));
-    copiedUpTo = end;
-  }
-  return result + text.slice(copiedUpTo);
 }
