@@ -5,7 +5,7 @@ export type Need = 'nothing' | 'readonly' | 'node' | 'admin';
 
 /** By the route as it is registered, never by the request's own spelling. A final `**` stands for any ending. */
 const ROUTES: Readonly<Record<Exclude<Need, 'admin'>, readonly string[]>> = {
-  nothing: ['GET /chc/live', 'GET /chc/ready', 'GET /ui', 'GET /ui/', 'GET /ui/*'],
+  nothing: ['GET /chc/live', 'GET /chc/ready', 'GET /ui', 'GET /ui/:file'],
   node: [`GET ${REPORT_PATH}`, `POST ${ROWS_PATH}`],
   readonly: [
     'GET /',

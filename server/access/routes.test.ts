@@ -21,7 +21,7 @@ import {
 } from './test-support/secured.js';
 
 // Written apart from the server's own table. Any other route must refuse a read-only user.
-const OPEN = /^(GET|HEAD) \/(chc\/(live|ready)|ui(\/\*?)?)$/;
+const OPEN = /^(GET|HEAD) \/(chc\/(live|ready)|ui(\/:file)?)$/;
 const BETWEEN_NODES = / \/internal\//;
 const READS =
   /^(GET|HEAD) |^POST \/(ksql|query|query-stream|close-query|schema-registry\/(subjects\/:subject|compatibility\/.*))$/;
