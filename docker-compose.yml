@@ -2,12 +2,16 @@
 # Nothing here asks for a password, so the ports are published on loopback only.
 x-node: &node
   build: .
-  command: server --bootstrap-servers kafka:29092 --config /etc/millrace/node.properties --data-dir /var/lib/millrace
   restart: unless-stopped
   stop_grace_period: 30s
   depends_on:
     kafka:
       condition: service_healthy
+
+x-settings: &settings
+  KSQL_BOOTSTRAP_SERVERS: kafka:29092
+  KSQL_KSQL_SERVICE_ID: compose_
+  KSQL_KSQL_STREAMS_NUM_STANDBY_REPLICAS: 1
 
 services:
   kafka:
@@ -44,16 +48,20 @@ services:
     <<: *node
     ports:
       - 127.0.0.1:8088:8088
+    environment:
+      <<: *settings
+      KSQL_KSQL_ADVERTISED_LISTENER: http://millrace-1:8088
     volumes:
-      - ./docker/millrace-1.properties:/etc/millrace/node.properties:ro
       - millrace-1:/var/lib/millrace
 
   millrace-2:
     <<: *node
     ports:
       - 127.0.0.1:8089:8088
+    environment:
+      <<: *settings
+      KSQL_KSQL_ADVERTISED_LISTENER: http://millrace-2:8088
     volumes:
-      - ./docker/millrace-2.properties:/etc/millrace/node.properties:ro
       - millrace-2:/var/lib/millrace
 
 volumes:

@@ -17,10 +17,11 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 /** Resolves once a signal or `/ksql/terminate` has stopped the server. */
 export async function runServer(flags: ServerFlags): Promise<void> {
   const stopSignal = nextStopSignal();
-  const { listeners, properties } = readServerConfig(flags);
-  const settings = new ServerSettings(properties);
+  const { listeners, properties, origins, warnings, notes } = readServerConfig(flags);
+  const settings = new ServerSettings(properties, origins);
   const logger = await createLogger(settings);
-  for (const warning of settings.warnings) logger.warn(warning);
+  for (const note of notes) logger.info(note);
+  for (const warning of [...warnings, ...settings.warnings]) logger.warn(warning);
   const jars = jarWarning(settings.get('ksql.extension.dir'));
   if (jars !== undefined) logger.warn(jars);
   // Before the data folder is touched, or a cluster joined.

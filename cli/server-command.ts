@@ -18,11 +18,24 @@ export function registerServerCommand(program: Command): void {
       parseHosts,
     )
     .option('--config <file>', "a properties file with ksqlDB's setting names", parsePath)
+    .option(
+      '--set <name=value>',
+      'a setting, which overrides the file and the environment (repeatable)',
+      collect,
+    )
+    .addHelpText(
+      'after',
+      '\nVariables such as KSQL_BOOTSTRAP_SERVERS and MILLRACE_LOG_LEVEL, and -Dname=value\nin KSQL_OPTS, override the file.',
+    )
     .action(async (flags: ServerFlags) => {
       // Loaded only now, so that other commands and --help start at once.
       const { runServer } = await import('./run-server.js');
       await runServer(flags);
     });
+}
+
+function collect(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, text];
 }
 
 function parsePort(text: string): number {

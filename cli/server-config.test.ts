@@ -1,17 +1,18 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { ServerSettings } from '../server/settings/server-settings.js';
 import { temporaryFolder } from '../server/test-support/test-server.js';
 import { readServerConfig } from './server-config.js';
 
-function configFrom(content, flags = {}) {
+function configFrom(content, flags = {}, environment = {}) {
   const config = join(temporaryFolder(), 'server.properties');
   writeFileSync(config, content);
-  return readServerConfig({ dataDir: 'data', config, ...flags });
+  return readServerConfig({ dataDir: 'data', config, ...flags }, environment);
 }
 
 test('by default the server listens on loopback, with a processing log', () => {
-  expect(readServerConfig({ dataDir: 'data' })).toEqual({
+  expect(readServerConfig({ dataDir: 'data' }, {})).toMatchObject({
     listeners: [{ host: '127.0.0.1', port: 8088 }],
     properties: {
       listeners: 'http://127.0.0.1:8088',
@@ -59,4 +60,51 @@ test.each([
     'a.b': 'café',
     'ksql.logging.processing.stream.auto.create': 'false',
   });
+});
+
+function settingsFrom(...sources) {
+  const { properties, origins } = configFrom(...sources);
+  return new ServerSettings(properties, origins);
+}
+
+test('each source overrides those before it, in any spelling', () => {
+  const servers = (flags, environment) =>
+    settingsFrom('ksql.streams.bootstrap.servers=file', flags, environment).get(
+      'ksql.streams.bootstrap.servers',
+    );
+  const variable = { KSQL_BOOTSTRAP_SERVERS: 'variable' };
+  const options = { ...variable, KSQL_OPTS: '-Dksql.streams.bootstrap.servers=options' };
+  const set = ['bootstrap.servers=first', 'ksql.streams.bootstrap.servers=a=b'];
+  expect([
+    servers({}, {}),
+    servers({}, variable),
+    servers({}, options),
+    servers({ set }, options),
+    servers({ set, bootstrapServers: 'flag' }, options),
+  ]).toEqual(['file', 'variable', 'options', 'a=b', 'flag']);
+  expect(configFrom('', { port: 9 }, { KSQL_LISTENERS: 'http://localhost:1' }).listeners).toMatchObject([
+    { host: 'localhost', port: 9 },
+  ]);
+});
+
+test('mistakes are reported with their source, and without secrets', () => {
+  const { warnings } = settingsFrom(
+    'ssl.keystore.pasword=hunter2\nssl.keystore.key=first\nMIIEvQhunter2==',
+    { set: ['ksql.servce.id=a'] },
+    { KSQL_OPTS: '-Dcolour=red', KSQL_STATE_DIR: '/x' },
+  );
+  expect(warnings).toEqual([
+    expect.stringMatching(
+      /'ssl.keystore.pasword' from the file .*server.properties.* Did you mean ssl.keystore.password/,
+    ),
+    expect.stringMatching(/^Ignoring an entry from the file .* It is not shown/),
+    "Ignoring the setting 'state.dir' from the variable KSQL_STATE_DIR: Millrace does not support it.",
+    "Ignoring the unknown setting 'colour' from KSQL_OPTS.",
+    "Ignoring the unknown setting 'ksql.servce.id' from --set. Did you mean ksql.service.id?",
+  ]);
+  expect(warnings.join()).not.toContain('hunter2');
+  expect(() => settingsFrom('', {}, { MILLRACE_WORKER_THREADS: 'all' })).toThrow(
+    "The setting 'millrace.worker.threads' from the variable MILLRACE_WORKER_THREADS cannot be 'all'",
+  );
+  expect(() => configFrom('', { set: ['a=b', 'hunter2'] })).toThrow(/^--set number 2 is not name=value$/);
 });

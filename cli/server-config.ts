@@ -1,5 +1,7 @@
 import { getProperties } from 'properties-file';
 import { messageOf, UsageError } from '../engine/types/errors.js';
+import { findSetting } from '../server/settings/setting-names.js';
+import { readEnvironment, type Environment, type GivenSetting } from './environment-settings.js';
 import { parseListeners, spellListeners, type Listener } from './listeners.js';
 import { readTextFile } from './text-file.js';
 
@@ -8,11 +10,18 @@ export interface ServerFlags {
   readonly dataDir: string;
   readonly config?: string;
   readonly bootstrapServers?: string;
+  /** Each as `name=value`. */
+  readonly set?: readonly string[];
 }
 
 export interface ServerConfig {
   readonly listeners: readonly Listener[];
   readonly properties: Readonly<Record<string, string>>;
+  /** Where each property came from. */
+  readonly origins: ReadonlyMap<string, string>;
+  /** About variables that were left out. */
+  readonly warnings: readonly string[];
+  readonly notes: readonly string[];
 }
 
 const COMMAND_DEFAULTS = {
@@ -20,21 +29,45 @@ const COMMAND_DEFAULTS = {
   'ksql.logging.processing.stream.auto.create': 'true',
 };
 
-/** Lays the flags over the configuration file, and that over the defaults. Throws UsageError. */
-export function readServerConfig({ config, port, bootstrapServers }: ServerFlags): ServerConfig {
-  const fromFile = config === undefined ? {} : readProperties(config);
-  const listeners = parseListeners(fromFile.listeners, port);
-  const properties: Record<string, string> = {
-    ...COMMAND_DEFAULTS,
-    ...fromFile,
-    listeners: spellListeners(listeners),
+/** Lays the flags over the environment, that over the file, and that over the defaults. Throws UsageError. */
+export function readServerConfig(flags: ServerFlags, environment: Environment = process.env): ServerConfig {
+  const { config, port, bootstrapServers, set = [] } = flags;
+  const { settings: fromEnvironment, warnings, notes } = readEnvironment(environment);
+  const given = lastOfEach([
+    ...givenBy('the defaults', COMMAND_DEFAULTS),
+    ...(config === undefined ? [] : givenBy(`the file ${config}`, readProperties(config))),
+    ...fromEnvironment,
+    ...set.map(parseAssignment),
+    ...givenBy('--bootstrap-servers', bootstrapServers ? { 'bootstrap.servers': bootstrapServers } : {}),
+  ]);
+  const values = Object.fromEntries(given.map(({ name, value }) => [name, value]));
+  const listeners = parseListeners(values.listeners, port);
+  return {
+    listeners,
+    properties: { ...values, listeners: spellListeners(listeners) },
+    origins: new Map(given.map(({ name, origin }) => [name, origin])),
+    warnings,
+    notes,
   };
-  if (bootstrapServers !== undefined) {
-    // Of several spellings the last one counts, so the flag's must come last.
-    delete properties['bootstrap.servers'];
-    properties['bootstrap.servers'] = bootstrapServers;
-  }
-  return { listeners, properties };
+}
+
+/** A setting overrides an earlier one in any of its spellings. */
+function lastOfEach(given: readonly GivenSetting[]): GivenSetting[] {
+  return [...new Map(given.map((each) => [findSetting(each.name)?.name ?? each.name, each])).values()];
+}
+
+function givenBy(origin: string, values: Readonly<Record<string, string>>): GivenSetting[] {
+  return Object.entries(values).map(([name, value]) => ({ name, value, origin }));
+}
+
+/** Commander does not check it, as its message would repeat what may be a secret. */
+function parseAssignment(text: string, index: number): GivenSetting {
+  const [, name, value] = /^\s*([^=\s]+)\s*=(.*)$/s.exec(text) ?? [];
+  if (name !== undefined && value !== undefined) return { name, value, origin: '--set' };
+  throw new UsageError(
+    `--set number ${index + 1} is not name=value`,
+    'Write it like --set ksql.service.id=shop_.',
+  );
 }
 
 function readProperties(file: string): Record<string, string> {

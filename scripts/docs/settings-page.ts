@@ -20,13 +20,13 @@ Settings have ksqlDB's names; those that only Millrace has start with \`millrace
 
 | Where | Example | Lasts for |
 |---|---|---|
-| The properties file of \`millrace server --config FILE\` | \`ksql.service.id=shop_\` | The server |
+| The file, variables and flags of [\`millrace server\`](operations.md#configuring-the-server) | \`ksql.service.id=shop_\` | The server |
 | \`ALTER SYSTEM\` | \`ALTER SYSTEM 'auto.offset.reset'='earliest';\` | All later requests |
 | The properties of a [request](rest-api.md) | \`{"auto.offset.reset": "earliest"}\` | That request |
 | \`SET\`, undone by \`UNSET\` | \`SET 'auto.offset.reset'='earliest';\` | The later statements of that request |
 
 The prefix \`ksql.streams.\` may be left off. A wrong value is an error. An unknown name is an error in a request, and a warning
-in the file. \`SHOW PROPERTIES\` lists the values in force.`;
+at the server's start. \`SHOW PROPERTIES\` lists the values in force.`;
 
 export function settingsPage(): string {
   const forQueries = KNOWN_SETTINGS.filter(({ level }) => level === 'QUERY');

@@ -3,8 +3,8 @@ import { serviceIdOf } from '../../engine/types/service.js';
 import type { Settings } from '../../engine/types/settings.js';
 import { GUARD_NAMES, SHARED_TLS_SETTINGS } from './access-settings.js';
 import { isFeatureSwitch, KNOWN_SETTINGS } from './known-settings.js';
-import { findSetting, mayBeStored, nearestSetting, suggestSetting, type Setting } from './setting-names.js';
-import { checkValue } from './setting-values.js';
+import { findSetting, mayBeStored, nearestSetting, SETTING_NAMES, suggestSetting, type Setting } from './setting-names.js';
+import { checkValue, mention } from './setting-values.js';
 
 export type Properties = Readonly<Record<string, unknown>>;
 
@@ -17,19 +17,24 @@ export class ServerSettings {
   readonly warnings: readonly string[];
   private readonly denied: ReadonlySet<string | undefined>;
 
-  /** Throws UsageError for a wrong value. */
-  constructor(properties: Properties) {
+  /** Throws UsageError for a wrong value. Messages say where a property came from, if `origins` does. */
+  constructor(properties: Properties, origins?: ReadonlyMap<string, string>) {
     const values: Record<string, string> = {};
     const warnings: string[] = [];
     for (const [spelling, value] of Object.entries(properties)) {
       const setting = findSetting(spelling);
-      if (setting?.effect !== 'applied') refuseLostGuard(spelling, value);
+      const origin = origins?.get(spelling);
+      if (setting?.effect !== 'applied') refuseLostGuard(spelling, value, origin);
       if (setting === undefined) {
-        warnings.push(`Ignoring the unknown setting '${spelling}'. ${suggestSetting(spelling) ?? ''}`.trim());
+        warnings.push(unknownWarning(spelling, value, origin));
       } else if (setting.effect === 'unsupported') {
-        warnings.push(`Ignoring the setting '${spelling}': Millrace does not support it.`);
+        // A misspelt name may fall into an unsupported family, such as `ssl.*`.
+        const hint = SETTING_NAMES.includes(spelling) ? undefined : suggestSetting(spelling);
+        warnings.push(
+          `Ignoring the setting ${mention(spelling, origin)}: Millrace does not support it. ${hint ?? ''}`.trim(),
+        );
       } else if (value !== null && value !== undefined) {
-        values[setting.name] = checkValue(spelling, setting.type, value);
+        values[setting.name] = checkValue(spelling, setting.type, value, origin);
       }
     }
     for (const { name } of SHARED_TLS_SETTINGS) {
@@ -119,7 +124,7 @@ export class ServerSettings {
 }
 
 /** Other names without effect get a warning, but going without one of these would leave the server open. */
-function refuseLostGuard(spelling: string, value: unknown): void {
+export function refuseLostGuard(spelling: string, value: unknown, origin?: string): void {
   if (
     value === null ||
     value === undefined ||
@@ -129,7 +134,18 @@ function refuseLostGuard(spelling: string, value: unknown): void {
   const nearest = findSetting(spelling) === undefined ? nearestSetting(spelling) : undefined;
   if (!GUARD_NAMES.test(spelling) && !GUARD_NAMES.test(nearest ?? '')) return;
   throw new UsageError(
-    `The setting '${spelling}' asks for a check of clients that Millrace does not have, so the server does not start`,
+    `The setting ${mention(spelling, origin)} asks for a check of clients that Millrace does not have, so the server does not start`,
     `${nearest === undefined ? '' : `Did you mean ${nearest}? `}Millrace checks passwords, tokens and client certificates: see docs/access.md.`,
+  );
+}
+
+/** A line of a key or token that lacks its backslash reads as a name with no value but its padding. */
+function unknownWarning(spelling: string, value: unknown, origin: string | undefined): string {
+  const hint = suggestSetting(spelling);
+  if (hint !== undefined || typeof value !== 'string' || /[^=]/.test(value))
+    return `Ignoring the unknown setting ${mention(spelling, origin)}. ${hint ?? ''}`.trim();
+  return (
+    `Ignoring an entry from ${origin ?? 'the settings'} that has no value and no known name. It is not shown, as it ` +
+    'may be part of a secret. A value that goes on in the next line needs a backslash at the end of this one.'
   );
 }

@@ -62,17 +62,17 @@ export function findSetting(spelling: string): Setting | undefined {
   return lookUp(STREAMS_PREFIX + (SYNONYMS.get(general) ?? general));
 }
 
-function spellings(): string[] {
-  const names = [...BY_NAME.keys()];
-  return [...names, ...names.map((name) => name.replace(STREAMS_PREFIX, ''))];
-}
+/** The names that have no `*`, with and without the prefix that may be left off. */
+export const SETTING_NAMES: readonly string[] = [
+  ...new Set([...BY_NAME.keys(), ...[...BY_NAME.keys()].map((name) => name.replace(STREAMS_PREFIX, ''))]),
+];
 
 export function suggestSetting(spelling: string): string | undefined {
-  return didYouMean(spelling, spellings());
+  return didYouMean(spelling, SETTING_NAMES);
 }
 
 export function nearestSetting(spelling: string): string | undefined {
-  return nearestOf(spelling, spellings());
+  return nearestOf(spelling, SETTING_NAMES);
 }
 
 /** Whether the value must stay out of answers, logs and stored plans. */

@@ -3,13 +3,21 @@ import { UsageError } from '../../engine/types/errors.js';
 import type { SettingType } from './known-settings.js';
 import { shownValue } from './setting-names.js';
 
+/** A setting as messages name it. */
+export function mention(name: string, origin?: string): string {
+  return origin === undefined ? `'${name}'` : `'${name}' from ${origin}`;
+}
+
 /** The value in its canonical spelling. Throws UsageError if it does not suit the type. */
-export function checkValue(name: string, type: SettingType, value: unknown): string {
+export function checkValue(name: string, type: SettingType, value: unknown, origin?: string): string {
   const text = Array.isArray(value) && value.every(isScalar) ? value.join(',') : value;
   const canonical = isScalar(text) ? canonicalValue(type, String(text)) : undefined;
   if (canonical !== undefined) return canonical;
   const shown = isScalar(text) ? `'${shownValue(name, String(text))}'` : 'an object';
-  throw new UsageError(`The setting '${name}' cannot be ${shown}`, `It takes ${describeType(type)}.`);
+  throw new UsageError(
+    `The setting ${mention(name, origin)} cannot be ${shown}`,
+    `It takes ${describeType(type)}.`,
+  );
 }
 
 function isScalar(value: unknown): value is string | number | boolean | bigint {
