@@ -18,8 +18,8 @@ RUN ln -s /app/dist/cli/main.js /usr/local/bin/millrace && install -d -o node -g
 USER node
 VOLUME /var/lib/millrace
 EXPOSE 8088
-# /healthcheck answers 200 even when the server is unhealthy, so its body decides.
+# The probe needs no credentials. A server on another port, or with TLS, needs a check of its own.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=60s \
-  CMD ["node", "-e", "fetch('http://127.0.0.1:8088/healthcheck').then((answer) => answer.json()).then(({ isHealthy }) => process.exit(isHealthy ? 0 : 1))"]
+  CMD ["node", "-e", "fetch('http://127.0.0.1:8088/chc/ready').then(({ ok }) => process.exit(ok ? 0 : 1))"]
 ENTRYPOINT ["millrace"]
 CMD ["server", "--config", "/etc/millrace/millrace.properties", "--data-dir", "/var/lib/millrace"]

@@ -75,7 +75,9 @@ function warningsAbout(variable: string): string[] {
   const isKsql = variable.startsWith('KSQL_');
   const known = SETTING_NAMES.map((name) => (isKsql ? 'KSQL_' : '') + variableOf(name));
   // The usual mistake is to take the prefix for the start of the name.
-  const hint = findSetting(nameOf(`KSQL_${variable}`)) ? `Did you mean KSQL_${variable}?` : didYouMean(variable, known);
+  const hint = findSetting(nameOf(`KSQL_${variable}`))
+    ? `Did you mean KSQL_${variable}?`
+    : didYouMean(variable, known);
   // Millrace's other commands, and Kubernetes, have variables with that prefix too.
   if (!isKsql && hint === undefined) return [];
   return [`Ignoring the variable ${variable}, which names no setting. ${hint ?? ''}`.trim()];

@@ -16,12 +16,14 @@ import { sendError, sendNotFound } from './http/errors.js';
 import { listenOn } from './http/listener.js';
 import { chooseMediaType, JSON_TYPE, V1 } from './http/media-types.js';
 import { ignoreContentType } from './http/request-body.js';
-import { addInfoRoutes } from './http/routes/info.js';
+import { addInfoRoutes, LIVENESS_PATH } from './http/routes/info.js';
 import { addInsertRoute } from './http/routes/inserts.js';
 import { addQueryRoutes } from './http/routes/queries.js';
 import { addStatementRoutes } from './http/routes/statements.js';
 import { addWebSocketRoute } from './http/routes/websocket.js';
 import type { Instance } from './instance-api.js';
+import { timeRequests } from './metrics/request-times.js';
+import { addMetricsRoute } from './metrics/routes.js';
 import { addSchemaRegistryRoutes } from './schema-registry/routes.js';
 
 export interface ServerOptions {
@@ -62,8 +64,12 @@ export async function startServer(instance: Instance, options: ServerOptions): P
   app.addHook('onRoute', ({ method, url }) => {
     for (const each of [method].flat()) routes.push(`${each} ${url}`);
   });
-  app.addHook('onRequest', (_request, _reply, done) => done(closing === undefined ? undefined : stopping()));
+  app.addHook('onRequest', (request, _reply, done) =>
+    done(closing === undefined || request.routeOptions.url === LIVENESS_PATH ? undefined : stopping()),
+  );
   guardRoutes(app, access, options);
+  timeRequests(app, instance);
+  addMetricsRoute(app, instance);
   addQueryRoutes(app, instance, endless);
   addSchemaRegistryRoutes(app, instance);
   addWebSocketRoute(app, instance, endless);

@@ -120,6 +120,8 @@ export interface Instance {
   /** Resolves when another node has terminated the cluster. The caller still has to `close`. */
   readonly terminated: Promise<void>;
   health(): Promise<Health>;
+  /** Why the node should get no requests, if there is a reason. It waits only briefly for the log. */
+  whyNotReady(): Promise<string | undefined>;
   /** Ends open queries and lets running requests finish first. */
   close(): Promise<void>;
 }

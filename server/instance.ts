@@ -20,6 +20,7 @@ import {
 } from './instance-api.js';
 import { OpenQueries } from './queries/open-queries.js';
 import { PullLimits } from './queries/pull-limits.js';
+import { readinessCheck } from './readiness.js';
 import type { Services } from './services.js';
 import { RequestSettings } from './settings/request-settings.js';
 import { ServerSettings } from './settings/server-settings.js';
@@ -126,6 +127,7 @@ function assemble(
       terminating = true;
       services.openQueries.closeAll();
     }),
+    whyNotReady: readinessCheck(services),
     health: () => checkHealth(services),
     close() {
       closing ??= services.lock.exclusive(release);

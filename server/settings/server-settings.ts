@@ -3,7 +3,14 @@ import { serviceIdOf } from '../../engine/types/service.js';
 import type { Settings } from '../../engine/types/settings.js';
 import { GUARD_NAMES, SHARED_TLS_SETTINGS } from './access-settings.js';
 import { isFeatureSwitch, KNOWN_SETTINGS } from './known-settings.js';
-import { findSetting, mayBeStored, nearestSetting, SETTING_NAMES, suggestSetting, type Setting } from './setting-names.js';
+import {
+  findSetting,
+  mayBeStored,
+  nearestSetting,
+  SETTING_NAMES,
+  suggestSetting,
+  type Setting,
+} from './setting-names.js';
 import { checkValue, mention } from './setting-values.js';
 
 export type Properties = Readonly<Record<string, unknown>>;

@@ -50,6 +50,20 @@ test('a pull query sees every commit that a push client has seen', async () => {
   }
 });
 
+test('the figures of tasks on workers reach the main thread', async () => {
+  const { engine, run, produce } = await openThreaded();
+  await run(SALES + TOTALS);
+  await produce({ 'sales/0': sales(500, 100), 'sales/1': sales(500, 100) });
+  await engine.drain();
+  const [{ id }] = engine.cluster.report().queries;
+  await vi.waitFor(async () => {
+    const { lag, stores } = await engine.measureQuery(id);
+    expect(lag).toBe(0);
+    expect(stores[0].bytes).toBeGreaterThan(100 * 8);
+    expect(engine.figures().cachedBytes).toBeGreaterThan(stores[0].bytes);
+  }, 60_000);
+});
+
 test('crashed workers are replaced, and their tasks carry on', async () => {
   const rig = await openThreaded();
   await rig.run(SALES + TOTALS);

@@ -42,7 +42,13 @@ const SERVER_PATHS = {
     get: operation('health', 'Check the parts of the server', json('Also when unhealthy.', ref('Health'))),
   },
   '/chc/live': { get: operation('live', 'Probe for liveness', json('The server runs.', ANY_OBJECT)) },
-  '/chc/ready': { get: operation('ready', 'Probe for readiness', json('It takes requests.', ANY_OBJECT)) },
+  '/chc/ready': {
+    get: operation(
+      'ready',
+      'Probe for readiness',
+      json('It takes requests. Otherwise the answer is 503, with the reason.', ANY_OBJECT),
+    ),
+  },
   '/v1/metadata': {
     get: operation(
       'metadata',

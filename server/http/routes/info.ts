@@ -1,6 +1,11 @@
 import type { FastifyInstance } from 'fastify';
-import type { Instance } from '../../instance-api.js';
+import { ErrorCode } from '../../api-errors.js';
+import { ApiError, type Instance } from '../../instance-api.js';
 import { KSQLDB_VERSION, MILLRACE_VERSION } from '../../version.js';
+import { errorBody } from '../errors.js';
+
+/** It answers while the server stops too, so that a supervisor does not cut the last commits short. */
+export const LIVENESS_PATH = '/chc/live';
 
 export function addInfoRoutes(app: FastifyInstance, instance: Instance): void {
   app.get('/', (_request, reply) => reply.redirect('/info', 307));
@@ -33,9 +38,14 @@ export function addInfoRoutes(app: FastifyInstance, instance: Instance): void {
     return true;
   });
 
-  // The server listens only once it is ready, and answers 503 to everything while it stops.
-  app.get('/chc/live', () => ({}));
-  app.get('/chc/ready', () => ({}));
+  // A restart mends no outage of the log, so this shows only that the HTTP thread takes its turns.
+  app.get(LIVENESS_PATH, () => ({}));
+  app.get('/chc/ready', async (_request, reply) => {
+    const reason = await instance.whyNotReady();
+    return reason === undefined
+      ? {}
+      : reply.code(503).send(errorBody(new ApiError(ErrorCode.unavailable, reason)));
+  });
 
   app.get('/openapi.json', async () => (await import('../openapi/document.js')).openApiDocument);
 
