@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Change } from '../../client/index.js';
 import { rowPrinter } from './output/rows.js';
 import { counted } from './output/text.js';
@@ -11,6 +12,8 @@ interface Outcome {
 
 /** The lines of a PRINT that hold a record. The others tell of formats. */
 const RECORD_LINE = /^rowtime: /;
+/** Rows that have already arrived must not keep Ctrl-C waiting. */
+const ROWS_PER_TURN = 250;
 const TIMED_OUT = 'ended by --query-timeout';
 
 /** Shows rows as they come, until the query ends, reaches a limit of the flags, or the signal aborts. */
@@ -63,6 +66,7 @@ async function follow<Item>(
     signal.throwIfAborted();
     for await (const item of items) {
       if (show(item) && ++count === queryRowLimit) stop('ended by --query-row-limit');
+      if (count % ROWS_PER_TURN === 0) await nextTurn();
       if (cut !== undefined) break;
       await output.backlog(signal);
     }

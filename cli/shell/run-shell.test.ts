@@ -84,6 +84,23 @@ test('piped input may be UTF-16, and is never guessed at', async () => {
   });
 });
 
+test('a read-only user may set and select, and nothing else', async () => {
+  const users = join(temporaryFolder(), 'users');
+  writeFileSync(users, 'bob: a-password,readonly');
+  const { url, instance } = await testServer({ 'millrace.auth.password.file': users });
+  await instance.execute({ sql: TWO_PETS });
+  const script =
+    "SET 'auto.offset.reset'='earliest'; SELECT id FROM pets EMIT CHANGES LIMIT 1; DROP STREAM pets;";
+  const run = (...flags) => millrace([url, ...flags, '--output', 'csv', '-e', script]).ended;
+  expect(await run()).toMatchObject({
+    code: 1,
+    stdout: '',
+    stderr: expect.stringContaining('Sign in with --user'),
+  });
+  expect(await run('-u', 'bob', '-p', 'a-password')).toMatchObject({ code: 1, stdout: 'ID\n1\n' });
+  expect(instance.catalog.sources.has('PETS')).toBe(true);
+});
+
 test('the flags end a push query', async () => {
   const { url } = await serverWithPets();
   const push = 'SELECT id FROM pets EMIT CHANGES;';

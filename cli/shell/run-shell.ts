@@ -17,12 +17,21 @@ export async function runShell(url: string | undefined, flags: ShellFlags): Prom
   checkFlags(url, flags);
   const given = flags.file?.map((file) => readScript(file)) ?? flags.execute?.map((text) => ({ text }));
   const output = new Output(flags.output ?? 'TABULAR');
+  // With --embedded, the file's ssl.* settings are the engine's.
+  const connection = clientOptions(
+    url ?? DEFAULT_URL,
+    flags.embedded ? { ...flags, configFile: undefined } : flags,
+  );
   const stop = stopSignal();
   const embedded = flags.embedded
     ? await (await import('./embedded.js')).startEmbedded(flags, output)
     : undefined;
-  const connection = embedded ? { url: embedded.url } : clientOptions(url ?? DEFAULT_URL, flags);
-  const session = new Session(connection, output, flags, embedded?.settle);
+  const session = new Session(
+    { ...connection, url: embedded?.url ?? connection.url },
+    output,
+    flags,
+    embedded?.settle,
+  );
   let failed = false;
   try {
     if (given === undefined && process.stdin.isTTY && process.stdout.isTTY) await runPrompt(session, stop);
