@@ -80,6 +80,24 @@ export default defineConfig(
   },
   layerRules,
   {
+    files: ['console/**/*.{ts,tsx}'],
+    ignores: TESTS,
+    languageOptions: { parserOptions: { project: './console/tsconfig.json' } },
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: '^node:|^(\\.\\./)+(engine|cli|client|server(?!/console/views\\.js$))/',
+              message: 'The console runs in a browser. It may import: parser, server/console/views.',
+            },
+          ],
+        },
+      ],
+    },
+  },
+  {
     files: [...TESTS, '*.config.*', 'scripts/**', 'examples/**', '.ci/**'],
     extends: [tseslint.configs.disableTypeChecked],
     rules: { '@typescript-eslint/explicit-function-return-type': 'off', 'no-undef': 'off' },

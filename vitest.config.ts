@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['**/*.test.ts'],
-    exclude: ['node_modules', 'dist', '**/*.kafka.test.ts'],
+    exclude: ['node_modules', 'dist', '**/*.kafka.test.ts', '**/*.browser.test.ts'],
     // Tests that run on both logs take the embedded one here, whatever the shell has set.
     env: { MILLRACE_TEST_KAFKA: '' },
     // Vitest loads plug-ins itself, so the server's own resolution does not reach them.

@@ -38,7 +38,7 @@ function collect(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, text];
 }
 
-function parsePort(text: string): number {
+export function parsePort(text: string): number {
   if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);
   throw new InvalidArgumentError('A port is a whole number from 0 to 65535.');
 }

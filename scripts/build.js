@@ -8,3 +8,4 @@ const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 // `npm run typecheck` checks the types. Leaving that out here makes a first start quicker.
 execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
 chmodSync('dist/cli/main.js', 0o755);
+await import('./build-console.js');

@@ -20,16 +20,20 @@ function isInstalled() {
 }
 
 function newestSourceMs() {
-  const folders = readJson('tsconfig.json').include.filter((folder) => modifiedMs(folder) > 0);
+  const folders = [...readJson('tsconfig.json').include, 'console'].filter(
+    (folder) => modifiedMs(folder) > 0,
+  );
   const files = folders.flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((file) => join(folder, file)),
   );
-  const sources = files.filter((file) => file.endsWith('.ts') && !file.endsWith('.test.ts'));
-  return Math.max(...['tsconfig.json', ...sources].map(modifiedMs));
+  const sources = files.filter((file) => /\.(tsx?|css|html|svg)$/.test(file) && !file.endsWith('.test.ts'));
+  const recipes = ['tsconfig.json', 'console/tsconfig.json', 'scripts/build-console.js'];
+  return Math.max(...[...recipes, ...sources].map(modifiedMs));
 }
 
 if (!isInstalled()) {
   console.error('Installing dependencies. Compiling SQLite, where that is needed, takes about two minutes.');
   execSync('npm ci --include=dev', { stdio: 'inherit' });
 }
-if (modifiedMs('dist/cli/main.js') < newestSourceMs()) execSync('npm run build', { stdio: 'inherit' });
+const builtMs = Math.min(modifiedMs('dist/cli/main.js'), modifiedMs('dist/console/console.js'));
+if (builtMs < newestSourceMs()) execSync('npm run build', { stdio: 'inherit' });

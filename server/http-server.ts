@@ -11,6 +11,7 @@ import { loadListenerTls } from './access/listener-tls.js';
 import { stopping } from './api-errors.js';
 import { advertisedUrl } from './cluster/advertised-url.js';
 import { addClusterRoutes } from './cluster/routes.js';
+import { addConsoleRoutes } from './console/routes.js';
 import { EndlessResponses } from './http/endless-responses.js';
 import { sendError, sendNotFound } from './http/errors.js';
 import { listenOn } from './http/listener.js';
@@ -72,6 +73,7 @@ export async function startServer(instance: Instance, options: ServerOptions): P
   addMetricsRoute(app, instance);
   addQueryRoutes(app, instance, endless);
   addSchemaRegistryRoutes(app, instance);
+  addConsoleRoutes(app, instance);
   addWebSocketRoute(app, instance, endless);
   await app.register((scope, _options, done) => {
     addInsertRoute(scope, instance, endless);

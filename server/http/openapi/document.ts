@@ -1,5 +1,6 @@
 import { needOf, type Need } from '../../access/route-needs.js';
 import { CLUSTER_PATHS } from '../../cluster/openapi-paths.js';
+import { CONSOLE_PATHS } from '../../console/openapi-paths.js';
 import { METRICS_PATHS } from '../../metrics/openapi-paths.js';
 import { MILLRACE_VERSION } from '../../version.js';
 import { KSQL_PATHS } from './ksql-paths.js';
@@ -41,6 +42,12 @@ export const openApiDocument: Part = {
       "ksqlDB's REST API and a Schema Registry, on HTTP/1.1 and HTTP/2. Credentials are needed only where the server has authentication, and then a request fails with 401 without valid ones, or with 403 if their role is too low.",
   },
   servers: [{ url: '/' }],
-  paths: withSecurity({ ...KSQL_PATHS, ...registryPaths(), ...CLUSTER_PATHS, ...METRICS_PATHS }),
+  paths: withSecurity({
+    ...KSQL_PATHS,
+    ...registryPaths(),
+    ...CLUSTER_PATHS,
+    ...CONSOLE_PATHS,
+    ...METRICS_PATHS,
+  }),
   components: { schemas: SCHEMAS, securitySchemes: SECURITY_SCHEMES },
 };

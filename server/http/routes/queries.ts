@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { callerOf } from '../../access/caller.js';
 import { badRequest, ErrorCode } from '../../api-errors.js';
+import { announceRowKey } from '../../console/row-key.js';
 import { ApiError, type Instance } from '../../instance-api.js';
 import { leaveUntimed } from '../../metrics/request-times.js';
 import type { EndlessResponses } from '../endless-responses.js';
@@ -52,6 +53,7 @@ export function addQueryRoutes(app: FastifyInstance, instance: Instance, endless
       const statement = new RequestBody(request.body).statementRequest(sqlField);
       const query = await instance.query({ ...statement, caller: callerOf(request) });
       if (query.kind === 'print' || query.planned.mode === 'push') leaveUntimed(reply);
+      if (query.kind === 'select') announceRowKey(reply, query.planned);
       // Some clients that name this type parse each HTTP/2 frame as one JSON value.
       const framePerLine = accept === DELIMITED;
       const response = new ResponseStream(reply, { contentType: framing.contentType, framePerLine });
