@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import * as T from '../../engine/types/sql-type.js';
 import { readName, rowReader } from './json-row.js';
@@ -83,4 +84,32 @@ test('keys are needed, values are not, and headers cannot be given', () => {
   expect(() => read(schema, '{"k":null,"v":1}')).toThrow('`K` needs a value');
   expect(() => read(schema, '{"k":1,"h":"AQ=="}')).toThrow('header column');
   expect(() => read(schema, '[1]')).toThrow('must be a JSON object');
+});
+
+test('a compact row is read as the same row with a space before it, which takes the full parser', () => {
+  const types = [T.INTEGER, T.BIGINT, T.DOUBLE, T.STRING, T.BOOLEAN, T.decimal(6, 2), T.TIMESTAMP];
+  const values = types.map((type, index) => ({ name: `C${index}`, type }));
+  const readRow = rowReader({ schema: { keys: [], values, headers: [] } });
+  const outcome = (line) => {
+    try {
+      return readRow(Buffer.from(line), 0).values;
+    } catch (error) {
+      return error.message.replace(/character \d+/, '');
+    }
+  };
+  const fitting = ['0', '987654321', '-1.5e3', '"é,}"', 'true', '12.345', '1900000000000'];
+  const odd = fc.constantFrom(
+    ...['null', 'false', 'nul', '007', '-0', '1.', '2147483648', '9007199254740993', '', '""', '"a\\"b"'],
+    ...['"\t"', '"open', '[1]', '{}', '1e999', '"NaN"', '7 ', '7}'],
+  );
+  const member = fc
+    .tuple(fc.nat(6), fc.constantFrom('C', 'c', 'c', 'x'), fc.option(odd, { freq: 2 }))
+    .map(([index, letter, json]) => `"${letter}${index}":${json ?? fitting[index]}`);
+  fc.assert(
+    fc.property(fc.array(member, { maxLength: 3 }), (members) => {
+      const line = `{${members.join(',')}}`;
+      expect(outcome(line)).toEqual(outcome(` ${line}`));
+    }),
+    { seed: 1, numRuns: 2000 },
+  );
 });

@@ -9,6 +9,7 @@ import type { TopicLayout } from '../../engine/types/schema.js';
 import { formatType, quoteName, type Field, type SqlType } from '../../engine/types/sql-type.js';
 import { parseDate, parseTime, parseTimestamp } from '../../engine/types/temporal.js';
 import type { Value } from '../../engine/types/value.js';
+import { flatObjectReader } from './flat-object.js';
 
 /** Converts a JSON value. Throws DataError. */
 type Reader = (node: JsonNode) => Value;
@@ -27,11 +28,11 @@ export function readName(spelling: string): string {
 /** Makes the function that reads one line of `/inserts-stream`. It throws DataError. */
 export function rowReader(layout: TopicLayout): (line: Buffer, timeMs: number) => InsertedRow {
   const { keys, values, headers } = layout.schema;
-  const readFields = fieldsReader([...keys, ...values, ...headers], '');
+  const readFields = lineReader([...keys, ...values, ...headers]);
+  const onlyValues = keys.length + headers.length === 0;
   return (line, timeMs) => {
-    const object = parseTree(line, 0, line.length);
-    if (!(object instanceof Map)) throw new DataError('A row must be a JSON object of columns');
-    const fields = readFields(object);
+    const fields = readFields(line);
+    if (onlyValues) return { layout, key: null, values: fields, timeMs };
     for (const [index, { name }] of keys.entries()) {
       if (fields[index] === null) throw new DataError(`The key column ${quoteName(name)} needs a value`);
     }
@@ -46,19 +47,49 @@ export function rowReader(layout: TopicLayout): (line: Buffer, timeMs: number) =
   };
 }
 
-function fieldsReader(fields: readonly Field[], pathPrefix: string): (object: JsonObject) => Value[] {
-  const readers = fields.map(({ name, type }) => readerOf(type, pathPrefix + quoteName(name)));
+function lineReader(fields: readonly Field[]): (line: Buffer) => Value[] {
+  const readObject = fieldsReader(fields, '');
+  const readFlat = flatObjectReader({
+    indexOf: fieldFinder(fields),
+    readers: fields.map(({ name, type }) => readerOf(type, quoteName(name))),
+    takesInteger: fields.map(({ type }) => ['INTEGER', 'BIGINT', 'DOUBLE'].includes(type.kind)),
+  });
+  return (line) => {
+    try {
+      const values = readFlat(line.toString());
+      if (values !== undefined) return values;
+    } catch (error) {
+      // Only the full parser knows which fault is the first, or whether a later member replaces the value.
+      if (!(error instanceof DataError)) throw error;
+    }
+    const object = parseTree(line, 0, line.length);
+    if (!(object instanceof Map)) throw new DataError('A row must be a JSON object of columns');
+    return readObject(object);
+  };
+}
+
+/** The finder gives -1 for an unknown name. */
+function fieldFinder(fields: readonly Field[]): (spelling: string) => number {
   const byName = new Map(fields.map(({ name }, index) => [name, index]));
   const bySpelling = new Map<string, number>();
+  return (spelling) => {
+    let index = bySpelling.get(spelling);
+    if (index === undefined) {
+      index = byName.get(readName(spelling)) ?? -1;
+      if (index >= 0 && bySpelling.size < MAX_REMEMBERED_NAMES) bySpelling.set(spelling, index);
+    }
+    return index;
+  };
+}
+
+function fieldsReader(fields: readonly Field[], pathPrefix: string): (object: JsonObject) => Value[] {
+  const readers = fields.map(({ name, type }) => readerOf(type, pathPrefix + quoteName(name)));
+  const indexOf = fieldFinder(fields);
   const nulls: Value[] = fields.map(() => null);
   return (object) => {
     const values = nulls.slice();
     for (const [spelling, node] of object) {
-      let index = bySpelling.get(spelling);
-      if (index === undefined) {
-        index = byName.get(readName(spelling)) ?? -1;
-        if (index >= 0 && bySpelling.size < MAX_REMEMBERED_NAMES) bySpelling.set(spelling, index);
-      }
+      const index = indexOf(spelling);
       if (index >= 0) values[index] = readers[index]!(node);
     }
     return values;
@@ -135,9 +166,11 @@ function fromNumber(text: string, type: SqlType): Value | undefined {
   switch (type.kind) {
     case 'DECIMAL':
       return fitDecimal(parseScaled(text), type, 'halfUp');
-    case 'DOUBLE':
-      if (Number.isFinite(Number(text))) return Number(text);
+    case 'DOUBLE': {
+      const value = Number(text);
+      if (Number.isFinite(value)) return value;
       throw new DataError('The number is out of range for DOUBLE');
+    }
     // Dates and times may be numbers too, as that is how a query spells them inside a STRUCT.
     case 'DATE':
     case 'TIME':
