@@ -45,6 +45,7 @@ function addFileFlags(command: Command): void {
     .addOption(new Option('--format <format>', 'of the file').choices(FILE_FORMATS))
     .option('--encoding <name>', 'such as windows-1252 (default: UTF-8, or UTF-16 if marked)')
     .option('--delimiter <character>', 'between fields; "tab" for a tab', delimiter)
+    .option('--literal-quotes', 'read quotes as text, for a file that quotes no field')
     .option('--header-line <n>', "the line with the columns' names", wholeNumber(1))
     .option('--columns <names>', 'names for a file with no header, or for that of --header-line', commaList)
     .option('--footer-rows <n>', 'leave out the last n rows of a CSV file', wholeNumber(0))

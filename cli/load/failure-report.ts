@@ -8,7 +8,7 @@ export function describeFailure(
   file: string,
   outcome: Outcome,
   options: LoadOptions,
-  created: boolean,
+  { created, learntFlags }: Readonly<{ created: boolean; learntFlags: readonly string[] }>,
 ): string {
   const { failure, stored, lastRow, unconfirmed } = outcome;
   const lines = [failure instanceof FileProblem ? describeProblem(file, failure) : explainError(failure)];
@@ -26,7 +26,7 @@ export function describeFailure(
     );
   }
   const changes = [
-    lastRow !== undefined && `with --skip-rows ${lastRow}`,
+    lastRow !== undefined && ['with --skip-rows', lastRow, ...learntFlags].join(' '),
     created && 'without --create and its flags',
   ];
   if (changes.some(Boolean))

@@ -41,7 +41,8 @@ export class Load {
     terminal.stopProgress();
     if (outcome.failure === undefined) return true;
     if (this.interrupt.aborted) outcome = { ...outcome, failure: 'The load was interrupted.' };
-    terminal.report('error', describeFailure(input.name, outcome, options, this.isCreated));
+    const state = { created: this.isCreated, learntFlags: this.spelling?.learntFlags ?? [] };
+    terminal.report('error', describeFailure(input.name, outcome, options, state));
     return false;
   }
 

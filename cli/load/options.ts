@@ -12,6 +12,7 @@ export interface ReadOptions {
   readonly format?: (typeof FILE_FORMATS)[number];
   readonly encoding?: string;
   readonly delimiter?: string;
+  readonly literalQuotes?: boolean;
   readonly headerLine?: number;
   readonly columns?: readonly string[];
   readonly skipRows?: number;

@@ -29,6 +29,7 @@ export class ScalarProfile {
   private readonly dates = new DateProfile();
   private count = 0;
   private isText = false;
+  private lastKind: Kind | undefined;
 
   constructor(private readonly spelling: Spelling) {}
 
@@ -41,6 +42,7 @@ export class ScalarProfile {
       typeof cell === 'string' ? this.kindOf(text, place) : cell instanceof JsonNumber ? 'number' : 'boolean';
     if (kind === undefined) return;
     this.count++;
+    this.lastKind = kind;
     this.isText ||= kind === 'text' || kind === 'code';
     const seen = this.kinds.get(kind);
     if (seen === undefined) this.kinds.set(kind, { count: 1, first: sight(text, place) });
@@ -50,13 +52,15 @@ export class ScalarProfile {
   private kindOf(text: string, place: Place): Kind | undefined {
     const isJson = this.spelling.delimiter === undefined;
     if (this.dates.addFormatted(text, this.spelling)) return 'date';
+    // A column mostly stays what it was, so that is tried first.
+    if (this.lastKind === 'date' && this.dates.add(text, place)) return 'date';
+    if (!isJson && /^(?:true|false)$/i.test(text)) return 'boolean';
     if (/^[+-]?0\d+(?:[.,]\d+)?$/.test(text)) return 'code';
     if (isJson ? /^-?\d+(?:\.\d+)?$/.test(text) : this.numbers.addText(text, place)) {
       return isJson ? 'quotedNumber' : 'number';
     }
     if (this.dates.add(text, place)) return 'date';
     if (NO_VALUE.test(text)) return undefined;
-    if (!isJson && /^(?:true|false)$/i.test(text)) return 'boolean';
     if (notFinite(text) !== undefined) return 'notFinite';
     if (SHORT_YEAR_DATE.test(text)) return 'shortYear';
     // 12:30 may be a score or a ratio, so a time needs its seconds, or AM or PM.

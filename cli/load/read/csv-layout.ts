@@ -34,7 +34,7 @@ export function findLayout(head: Head, options: ReadOptions, columns: readonly s
   const sepLines = declared === undefined ? 0 : 1;
   const firstLine = options.headerLine ?? sepLines + 1;
   const sample = (delimiter: string): CsvRecord[] =>
-    sampleRecords(head, delimiter).filter(({ line }) => line >= firstLine);
+    sampleRecords(head, delimiter, options).filter(({ line }) => line >= firstLine);
   const delimiter =
     options.delimiter ?? declared ?? (options.format === 'tsv' ? '\t' : findDelimiter(sample, columns));
   const records = sample(delimiter);
@@ -57,10 +57,14 @@ export function findLayout(head: Head, options: ReadOptions, columns: readonly s
   };
 }
 
-function sampleRecords({ text, isWhole }: Head, delimiter: string): CsvRecord[] {
+function sampleRecords(
+  { text, isWhole }: Head,
+  delimiter: string,
+  { literalQuotes }: ReadOptions,
+): CsvRecord[] {
   const records: CsvRecord[] = [];
   try {
-    new CsvRecords(delimiter, false).push(text, isWhole, (record) => records.push(record));
+    new CsvRecords(delimiter, { literalQuotes }).push(text, isWhole, (record) => records.push(record));
   } catch (error) {
     // This may be the wrong delimiter. With the right one, reading the rows reports it.
     if (!(error instanceof FileProblem)) throw error;

@@ -1,4 +1,5 @@
 import { countLineEnds } from '../../../engine/types/text-encoding.js';
+import type { ReadOptions } from '../options.js';
 import { FileProblem } from '../problems.js';
 import { MAX_ROW_CHARACTERS } from './row.js';
 
@@ -13,12 +14,14 @@ const QUOTE = 0x22;
 const SPACE = 0x20;
 const LF = 0x0a;
 const CR = 0x0d;
-const UNCLOSED = 'A quote opens a field and is never closed. Write a quote inside a field as "".';
-const AFTER_QUOTE = 'Text follows a closing quote. Quote the whole field, and write a quote inside it as "".';
+const QUOTE_ADVICE =
+  'Write a quote inside a quoted field as "", or give --literal-quotes if no field is quoted.';
+const UNCLOSED = `A quote opens a field and is never closed. ${QUOTE_ADVICE}`;
+const AFTER_QUOTE = `Text follows a closing quote. ${QUOTE_ADVICE}`;
 
 /**
- * Cuts text into RFC 4180's records, with any line ends, and leaves out empty ones. A load spends much of
- * its time here, which is why this is not csv-parse.
+ * Cuts text into RFC 4180's records, with any line ends, and leaves out empty ones. csv-parse takes
+ * several times as long, which a load would feel.
  */
 export class CsvRecords {
   private rest = '';
@@ -26,11 +29,15 @@ export class CsvRecords {
   /** The last record ended with CR, so an LF that comes next is part of that line end. */
   private isAfterCr = false;
   private readonly delimiter: number;
+  private readonly keepsSpaces: boolean;
+  private readonly hasQuoting: boolean;
 
   constructor(
     delimiter: string,
-    private readonly keepsSpaces: boolean,
+    { verbatim, literalQuotes }: Pick<ReadOptions, 'verbatim' | 'literalQuotes'>,
   ) {
+    this.keepsSpaces = verbatim ?? false;
+    this.hasQuoting = !literalQuotes;
     this.delimiter = delimiter.charCodeAt(0);
   }
 
@@ -67,7 +74,7 @@ export class CsvRecords {
       let first = at;
       while (delimiter !== SPACE && first < text.length && text.charCodeAt(first) === SPACE) first++;
       let quoted: string | undefined;
-      if (first < text.length && text.charCodeAt(first) === QUOTE) {
+      if (this.hasQuoting && first < text.length && text.charCodeAt(first) === QUOTE) {
         const close = closingQuote(text, first);
         if (close < 0) return -1;
         quoted = text.slice(first + 1, close).replaceAll('""', '"');

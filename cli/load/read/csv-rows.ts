@@ -18,7 +18,7 @@ export class CsvRows implements RowSplitter {
     private readonly layout: CsvLayout,
     private readonly options: ReadOptions,
   ) {
-    this.records = new CsvRecords(layout.delimiter, options.verbatim ?? false);
+    this.records = new CsvRecords(layout.delimiter, options);
     const named = layout.header.slice(0, layout.header.findLastIndex((name) => name !== null) + 1);
     this.names = named.map((name, index) => name?.trim() || `COLUMN_${index + 1}`);
     const repeated = this.names.find((name, index) => this.names.indexOf(name) < index);

@@ -28,7 +28,7 @@ type Pieces = AsyncIterator<string, void>;
 const HEAD_CHARACTERS = 60_000;
 /** A live pipe, as from `tail -f`, may not fill the head for hours. */
 const QUIET_PIPE_MS = 500;
-const JSON_START = /^\s*(?:\/\/.*\s+)*(?:\{\s*["}]|\[\s*[{\]])/;
+const JSON_START = /^\s*(?:\/\/.*[\r\n]\s*)*(?:\{\s*["}]|\[\s*[{\]])/;
 const WHOLE_OBJECT_ON_LINE = /^\s*\{.*\}[ \t]*[\r\n]\s*\{/;
 
 /** Works out the format from the start of the input. The caller closes the stream that it opened. */
@@ -48,7 +48,7 @@ export async function openRows(
     const isLines = format === 'jsonl' || WHOLE_OBJECT_ON_LINE.test(head.text);
     return { delimiter: undefined, batches: batchesOf(new JsonRows(isLines)) };
   }
-  const layout = findLayout(head, options, columns);
+  const layout = findLayout(head, { ...options, format }, columns);
   if (layout.titleLines.length > 0) {
     note(
       `The header is on line ${layout.headerLine}, and the text above it is left out. --header-line N changes that.`,
@@ -57,10 +57,11 @@ export async function openRows(
   return { delimiter: layout.delimiter, batches: batchesOf(new CsvRows(layout, options)) };
 }
 
-function findFormat(name: string, head: string): 'csv' | 'json' | 'jsonl' {
+function findFormat(name: string, head: string): ReadOptions['format'] {
   const extension = extname(name).toLowerCase();
   if (['.jsonl', '.ndjson'].includes(extension) && !head.trimStart().startsWith('[')) return 'jsonl';
-  return extension === '.json' || JSON_START.test(head) ? 'json' : 'csv';
+  if (extension === '.json' || JSON_START.test(head)) return 'json';
+  return extension === '.tsv' && head.includes('\t') ? 'tsv' : 'csv';
 }
 
 async function* counted(

@@ -25,6 +25,13 @@ export class Convention<Choice extends string> {
     readonly given: Choice | undefined,
   ) {}
 
+  /** The flag for what the values have settled, as a load that skips those values will not see them. */
+  get learntFlag(): string | undefined {
+    const [choice, other] = this.proven;
+    const isLearnt = this.given === undefined && choice !== undefined && other === undefined;
+    return isLearnt ? `${this.question.flag} ${choice}` : undefined;
+  }
+
   /** `usual` counts if there is no evidence. Undefined means that neither convention allows the text. */
   pick<Meaning>(text: string, readings: Readings<Choice, Meaning>, usual?: Choice): Meaning | undefined {
     const [a, b] = this.question.choices;

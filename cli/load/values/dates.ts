@@ -34,6 +34,8 @@ export const SHORT_YEAR_DATE = /^\d\d?([-/.])(?:\d\d?|[a-z]{3})\1\d\d(?: |$)/i;
 
 /** Reads a date with a year of four digits, and a time after it if there is one. */
 export function readWrittenDate(text: string): WrittenDate | undefined {
+  const iso = readIso(text);
+  if (iso !== undefined) return iso;
   let match;
   if ((match = YEAR_FIRST.exec(text))) {
     const day = epochDay(match[1]!, Number(match[3]), match[4]!);
@@ -53,6 +55,32 @@ export function readWrittenDate(text: string): WrittenDate | undefined {
     return written(day, day, match[4]);
   }
   return undefined;
+}
+
+const ISO = /^\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z?)?$/;
+/** Rows come in runs of one day. */
+let lastIsoDay: Readonly<{ digits: number; epochDay: WrittenDate['epochDay'] }> | undefined;
+
+/** The commonest spelling, without the cost of capturing its parts. */
+function readIso(text: string): WrittenDate | undefined {
+  if (!ISO.test(text)) return undefined;
+  const digits = digitsAt(text, 0, 4) * 10_000 + digitsAt(text, 5, 2) * 100 + digitsAt(text, 8, 2);
+  if (lastIsoDay?.digits !== digits) {
+    const day = epochDay(text.slice(0, 4), digitsAt(text, 5, 2), text.slice(8, 10));
+    if (day === undefined) return undefined;
+    lastIsoDay = { digits, epochDay: { dmy: day, mdy: day } };
+  }
+  if (text.length === 10) return { epochDay: lastIsoDay.epochDay, clock: undefined };
+  const seconds = (digitsAt(text, 11, 2) * 60 + digitsAt(text, 14, 2)) * 60 + digitsAt(text, 17, 2);
+  const msOfDay = seconds * 1000 + (text.length > 20 ? digitsAt(text, 20, 3) : 0);
+  const offsetMs = text.endsWith('Z') ? 0 : undefined;
+  return { epochDay: lastIsoDay.epochDay, clock: { msOfDay, offsetMs, isFiner: false } };
+}
+
+function digitsAt(text: string, start: number, count: number): number {
+  let value = 0;
+  for (let at = start; at < start + count; at++) value = value * 10 + text.charCodeAt(at) - 0x30;
+  return value;
 }
 
 function written(dmy: number | undefined, mdy: number | undefined, time?: string): WrittenDate | undefined {

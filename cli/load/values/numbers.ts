@@ -20,6 +20,8 @@ function numberPattern(mark: string, separator: string): RegExp {
 /** A number as people and spreadsheets write it, respelt as in `-1234.5e3` for each decimal mark. */
 export function numberReadings(text: string): Readings<DecimalMark, string> {
   if (text.length > MAX_NUMBER_LENGTH) return NOT_A_NUMBER;
+  // Three decimals, as in 1.234, are common enough to spare them the patterns.
+  if (/^-?[1-9]\d{0,2}\.\d{3}$/.test(text)) return { point: text, comma: text.replace('.', '') };
   const signed = text
     .replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize('NFKC'))
     .replace(/[\u2212\u2013]/g, '-')
@@ -59,10 +61,11 @@ export function digitsOf(number: string): Digits {
   return { significant, whole: Math.max(point, 0), scale: Math.max(significant.length - point, 0) };
 }
 
-/** The number as a bigint, if it is whole and fits in this many bits. */
-export function wholeNumber(number: string, bits: 32 | 64): bigint | undefined {
+/** Its value, if it is whole and fits in this many bits. */
+export function wholeNumber(number: string, bits: 32 | 64): number | bigint | undefined {
   const { significant, whole, scale } = digitsOf(number);
   if (scale > 0 || whole > 19) return undefined;
   const value = BigInt(significant.padEnd(whole, '0')) * (number.startsWith('-') ? -1n : 1n);
-  return BigInt.asIntN(bits, value) === value ? value : undefined;
+  if (BigInt.asIntN(bits, value) !== value) return undefined;
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }

@@ -57,6 +57,10 @@ export class Spelling {
     }
   }
 
+  get learntFlags(): string[] {
+    return [this.decimalMark.learntFlag, this.dateOrder.learntFlag].filter((flag) => flag !== undefined);
+  }
+
   /** Runs `read` for its evidence alone. */
   learn(read: () => void): void {
     this.decimalMark.isLearning = this.dateOrder.isLearning = true;
