@@ -106,5 +106,6 @@ test('mistakes are reported with their source, and without secrets', () => {
   expect(() => settingsFrom('', {}, { MILLRACE_WORKER_THREADS: 'all' })).toThrow(
     "The setting 'millrace.worker.threads' from the variable MILLRACE_WORKER_THREADS cannot be 'all'",
   );
+  expect(() => configFrom('', {}, { KSQL_LISTENERS: '8088' })).toThrow('from the variable KSQL_LISTENERS');
   expect(() => configFrom('', { set: ['a=b', 'hunter2'] })).toThrow(/^--set number 2 is not name=value$/);
 });

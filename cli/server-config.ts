@@ -41,7 +41,10 @@ export function readServerConfig(flags: ServerFlags, environment: Environment = 
     ...givenBy('--bootstrap-servers', bootstrapServers ? { 'bootstrap.servers': bootstrapServers } : {}),
   ]);
   const values = Object.fromEntries(given.map(({ name, value }) => [name, value]));
-  const listeners = parseListeners(values.listeners, port);
+  const listeners = listenersOf(
+    given.find(({ name }) => name === 'listeners'),
+    port,
+  );
   return {
     listeners,
     properties: { ...values, listeners: spellListeners(listeners) },
@@ -49,6 +52,15 @@ export function readServerConfig(flags: ServerFlags, environment: Environment = 
     warnings,
     notes,
   };
+}
+
+function listenersOf(setting: GivenSetting | undefined, port: number | undefined): Listener[] {
+  try {
+    return parseListeners(setting?.value, port);
+  } catch (error) {
+    if (setting === undefined || !(error instanceof UsageError)) throw error;
+    throw new UsageError(`${error.message} (from ${setting.origin})`, error.hint);
+  }
 }
 
 /** A setting overrides an earlier one in any of its spellings. */
