@@ -4,6 +4,7 @@ import { explainError } from '../server/api-errors.js';
 import { MILLRACE_VERSION } from '../server/version.js';
 import { tolerateClosedOutput } from './closed-output.js';
 import { registerLoadCommand } from './load-command.js';
+import { registerMigrationsCommand } from './migrations-command.js';
 import { registerServerCommand } from './server-command.js';
 import { registerShellCommand } from './shell-command.js';
 import { registerTestCommand } from './test-command.js';
@@ -20,6 +21,7 @@ function oneLine(text: string): string {
 tolerateClosedOutput();
 registerShellCommand(program);
 registerServerCommand(program);
+registerMigrationsCommand(program);
 registerTestCommand(program);
 registerLoadCommand(program);
 
