@@ -4,6 +4,7 @@ import { JsonNumber, parseTree, type JsonNode } from '../../engine/formats/json/
 import { messageOf } from '../../engine/types/errors.js';
 import { badRequest } from '../api-errors.js';
 import type { StatementRequest } from '../instance-api.js';
+import { mayHoldSecret } from '../secrets/secrets.js';
 import { JSON_TYPE } from './media-types.js';
 
 type JsonObject = Readonly<Record<string, unknown>>;
@@ -35,7 +36,9 @@ export class RequestBody {
     try {
       parsed = JSON.parse(this.text);
     } catch (error) {
-      throw badRequest(`The ${what} is not JSON: ${messageOf(error)}`);
+      // Node's message may end with the text around the fault.
+      const reason = mayHoldSecret(this.text) ? messageOf(error).replace(/, (?:\.\.\.)?".*/s, '') : messageOf(error);
+      throw badRequest(`The ${what} is not JSON: ${reason}`);
     }
     if (!isObject(parsed)) throw badRequest(`The ${what} must be a JSON object.`);
     this.fields = parsed;

@@ -4,12 +4,8 @@ import { tokenize } from '../../parser/lexer.js';
 import { splitStatements } from '../../parser/split.js';
 import * as T from '../../parser/tokens.js';
 import { connectorSpans } from './connector-spans.js';
-import { HIDDEN } from './secrets.js';
+import { HIDDEN, mayHoldSecret } from './secrets.js';
 import { settingSpans } from './setting-spans.js';
-
-/** Spares most statements a second pass of the lexer. */
-const MAY_HOLD_SECRET =
-  /connector|passw|passphrase|pwd|secret|credential|token|jaas|user\.info|[._-]key|apikey|keyfile|:\/\//i;
 
 /** A statement as answers quote it. */
 export function maskStatement(text: string): string {
@@ -18,7 +14,7 @@ export function maskStatement(text: string): string {
 
 /** A request as errors show it, with every character in its place. A variable may hold a value too. */
 export function maskScript(script: string): string {
-  if (!MAY_HOLD_SECRET.test(script)) return script;
+  if (!mayHoldSecret(script)) return script;
   const statements = splitStatements(script);
   if (statements.every(({ text }) => secretSpans(text).length === 0)) return script;
   const spans = statements.flatMap(({ text, start }) => {
@@ -48,7 +44,7 @@ export function maskMistake(mistake: SqlError, text: string): SqlError {
 }
 
 function secretSpans(text: string): Span[] {
-  if (!MAY_HOLD_SECRET.test(text)) return [];
+  if (!mayHoldSecret(text)) return [];
   const ofConnector = connectorSpans(text);
   return ofConnector.length > 0 ? ofConnector : settingSpans(text);
 }

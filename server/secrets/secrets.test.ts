@@ -69,6 +69,11 @@ test('no answer, description or stored command holds a secret that a request set
   }
 });
 
+test('a body that is not JSON is not quoted if it may hold a secret', async () => {
+  const { json } = await (await testServer()).call('/ksql', '{"streamsProperties":{"a.password":hunter2}}');
+  expect(json.message).toBe("The request body is not JSON: Unexpected token 'h'");
+});
+
 test.each([
   "SET 'ksql.persistence.default.format.key'='JSON';",
   "SELECT * FROM logins WHERE password = 'weak' AND url = 'https://host';",

@@ -7,6 +7,14 @@ const SECRET_NAME =
 /** A password inside a value: in a URL's user part, or as a parameter of a JDBC URL or a JAAS line. */
 const INNER_SECRET = /:\/\/[^/:@\s]*:([^/\s]+)@|(?:password|pwd|secret|token)=(?:"([^"]+)"|([^&;\s]+))/gi;
 
+const HINT_OF_SECRET =
+  /connector|passw|passphrase|pwd|secret|credential|token|jaas|user\.info|[._-]key|apikey|keyfile|:\/\//i;
+
+/** A quick test of any text, which errs towards yes. */
+export function mayHoldSecret(text: string): boolean {
+  return HINT_OF_SECRET.test(text);
+}
+
 export function innerSecrets(value: string): string[] {
   return [...value.matchAll(INNER_SECRET)].map((match) => match[1] ?? match[2] ?? match[3] ?? '');
 }

@@ -23,6 +23,7 @@ export function settingSpans(text: string): Span[] {
 
 /** `'a.password'='…'` after a comment, a misspelt keyword or a missing semicolon. */
 function strayAssignments(text: string): Span[] {
+  if (!/'\s*=\s*'/.test(text)) return [];
   const tokens = tokenize(text);
   return tokens
     .filter(({ tokenType }, index) => {

@@ -83,7 +83,7 @@ export function isSecret(name: string): boolean {
 /** The value as answers show it. A URL loses its user too, which may be a key. */
 export function shownValue(name: string, value: string): string {
   if (isSecret(name)) return HIDDEN;
-  return hideInnerSecrets(name.endsWith('.url') ? value.replace(/[^,/]*@/g, `${HIDDEN}@`) : value);
+  return hideInnerSecrets(name.endsWith('.url') ? value.replace(/(?<![^,/])[^,/]*@/g, `${HIDDEN}@`) : value);
 }
 
 /** Whether the value may be stored, and so be shown by EXPLAIN or by a PRINT of the command log. */
