@@ -112,7 +112,11 @@ test('an offer to upgrade to h2c is declined, and the request is answered', asyn
 });
 
 test.each([
-  ['POST /ksql HTTP/1.1\r\nHost: a\r\n\r\n', (answer) => answer.toString('latin1', 0, 12), 'HTTP/1.1 400'],
+  [
+    'POST /ksql HTTP/1.1\r\nHost: localhost\r\n\r\n',
+    (answer) => answer.toString('latin1', 0, 12),
+    'HTTP/1.1 400',
+  ],
   [PREFACE + EMPTY_SETTINGS, (answer) => answer[3], SETTINGS_TYPE],
 ])('the protocol is told although the first bytes come apart: %j', async (text, look, expected) => {
   const server = await testServer();

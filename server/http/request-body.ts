@@ -37,7 +37,9 @@ export class RequestBody {
       parsed = JSON.parse(this.text);
     } catch (error) {
       // Node's message may end with the text around the fault.
-      const reason = mayHoldSecret(this.text) ? messageOf(error).replace(/, (?:\.\.\.)?".*/s, '') : messageOf(error);
+      const reason = mayHoldSecret(this.text)
+        ? messageOf(error).replace(/, (?:\.\.\.)?".*/s, '')
+        : messageOf(error);
       throw badRequest(`The ${what} is not JSON: ${reason}`);
     }
     if (!isObject(parsed)) throw badRequest(`The ${what} must be a JSON object.`);
