@@ -33,9 +33,6 @@ export async function send(path: string, options: RequestOptions = {}): Promise<
       ...(credentials !== undefined && { Authorization: credentials }),
     },
     body: JSON.stringify(options.body),
-    // Without Sec-Fetch headers the server cannot tell that this is a page, and its 401 would open the
-    // browser's own password dialog. Elsewhere, a client certificate must be let through.
-    credentials: isSecureContext ? 'same-origin' : 'omit',
     cache: 'no-store',
     signal: options.signal,
   });
