@@ -12,7 +12,7 @@ import { SQLDialect } from '@codemirror/lang-sql';
 import { bracketMatching, syntaxHighlighting, syntaxTree } from '@codemirror/language';
 import { forceLinting, linter, lintKeymap } from '@codemirror/lint';
 import { StateEffect, StateField, type Extension } from '@codemirror/state';
-import { EditorView, keymap, lineNumbers, placeholder } from '@codemirror/view';
+import { EditorView, keymap, lineNumbers, placeholder, tooltips } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
 import { tabStorage } from '../tab-storage.js';
 import { syntaxMistakes, type Mistake } from './mistakes.js';
@@ -70,6 +70,15 @@ export function createEditor(parent: HTMLElement, hooks: () => EditorHooks): Edi
       syntaxHighlighting(classHighlighter),
       autocompletion({ override: [(context) => complete(context, hooks().vocabulary())], icons: false }),
       mistakeMarks(),
+      // A message above the first lines would cover the links to the pages.
+      tooltips({
+        tooltipSpace: ({ dom }) => ({
+          top: dom.getBoundingClientRect().top,
+          left: 0,
+          right: innerWidth,
+          bottom: innerHeight,
+        }),
+      }),
       // Tab does not indent, so that it leaves the editor unless a suggestion is on its way.
       keymap.of([
         { key: 'Mod-Enter', run: handled(() => hooks().run()) },
