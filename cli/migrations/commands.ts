@@ -1,3 +1,4 @@
+import { MillraceError } from '../../client/index.js';
 import { explainError } from '../../server/api-errors.js';
 import { applyPending, rehearse, type ApplyFlags } from './apply.js';
 import { Config } from './config.js';
@@ -117,6 +118,10 @@ function onServer(
     const client = connect(config, flags.headers);
     try {
       await work(new Metadata(client, config));
+    } catch (error) {
+      if (error instanceof MillraceError && error.status === 401)
+        error.message += `\nCheck ksql.auth.basic.* or bearer.auth.* in ${config.file}.`;
+      throw error;
     } finally {
       client.close();
     }

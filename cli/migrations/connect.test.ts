@@ -6,8 +6,9 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { issue, toPkcs12 } from '../../engine/registry/test-support/certificates.js';
+import { temporaryFolder, testServer } from '../../server/test-support/test-server.js';
 import { tokenSource } from './oauth.js';
-import { note, testProject } from './test-support/project.js';
+import { LOG, note, projectAt, testProject } from './test-support/project.js';
 
 const basic = (pair) => `Basic ${Buffer.from(pair).toString('base64')}`;
 
@@ -67,6 +68,27 @@ test('basic credentials and the headers of a file go with every request', async 
   ]);
   set(bearerProperties('http://127.0.0.1:0'));
   expect(await fails('info')).toContain('sets both');
+});
+
+test('on a server with roles, a read-only user can look and rehearse, and only an admin can apply', async () => {
+  const users = join(temporaryFolder(), 'users');
+  writeFileSync(users, 'deploy: one,admin\nviewer: two,readonly\n');
+  const server = await testServer({ 'millrace.auth.password.file': users });
+  const { set, write, succeeds, fails } = await projectAt(server.url);
+  const logIn = (username, password) =>
+    set({ 'ksql.auth.basic.username': username, 'ksql.auth.basic.password': password });
+  write({ 1: LOG });
+  expect(await fails('initialize-metadata')).toMatch(/needs a user and password\.\nCheck ksql\.auth\.basic/);
+  logIn('deploy', 'one');
+  await succeeds('initialize-metadata');
+  logIn('viewer', 'two');
+  expect(await fails('apply', '-a')).toMatch(/read-only/i);
+  await succeeds('apply', '-a', '--dry-run');
+  expect((await succeeds('info')).out).toContain('PENDING');
+  logIn('deploy', 'one');
+  await succeeds('apply', '-a');
+  logIn('viewer', 'two');
+  expect((await succeeds('validate')).out).toContain('1 checked');
 });
 
 test('one token by client credentials serves a whole run', async () => {
