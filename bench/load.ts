@@ -13,7 +13,7 @@ interface Trip extends Row {
   STARTED: Date;
   CITY: string;
   RIDER: string;
-  MINUTES: bigint;
+  METRES: bigint;
   FARE: number;
   PAID: boolean;
 }
@@ -33,7 +33,7 @@ interface Measured {
 
 const CITIES = ['Lisbon', 'Zürich', 'Washington, D.C.', 'Osaka', 'Nairobi', 'São Paulo'];
 const COLUMNS =
-  'id BIGINT, started TIMESTAMP, city STRING, rider STRING, minutes BIGINT, fare DOUBLE, paid BOOLEAN';
+  'id BIGINT, started TIMESTAMP, city STRING, rider STRING, metres BIGINT, fare DOUBLE, paid BOOLEAN';
 const ROWS_PER_WRITE = 1000;
 /** Makes the loader's process say what it used. */
 const PRINT_USAGE =
@@ -70,7 +70,7 @@ function* trips(count: number): Generator<Trip, void> {
       STARTED: new Date(Date.UTC(2031, 0, 1) + id * 1000),
       CITY: CITIES[random(CITIES.length)]!,
       RIDER: `rider-${random(100_000)}`,
-      MINUTES: BigInt(random(120)),
+      METRES: BigInt(random(20_000)),
       FARE: random(10_000) / 100,
       PAID: random(2) === 0,
     };
@@ -78,13 +78,13 @@ function* trips(count: number): Generator<Trip, void> {
 }
 
 function* fileText({ format, rows }: Case): Generator<string> {
-  let lines = format === 'csv' ? ['id,started,city,rider,minutes,fare,paid\n'] : [];
-  for (const { ID, STARTED, CITY, RIDER, MINUTES, FARE, PAID } of trips(rows)) {
+  let lines = format === 'csv' ? ['id,started,city,rider,metres,fare,paid\n'] : [];
+  for (const { ID, STARTED, CITY, RIDER, METRES, FARE, PAID } of trips(rows)) {
     const started = STARTED.toISOString().slice(0, 19).replace('T', ' ');
     lines.push(
       format === 'csv'
-        ? `${ID},${started},${CITY.includes(',') ? `"${CITY}"` : CITY},${RIDER},${MINUTES},${FARE},${PAID}\n`
-        : `{"id":${ID},"started":"${started}","city":"${CITY}","rider":"${RIDER}","minutes":${MINUTES},"fare":${FARE},"paid":${PAID}}\n`,
+        ? `${ID},${started},${CITY.includes(',') ? `"${CITY}"` : CITY},${RIDER},${METRES},${FARE},${PAID}\n`
+        : `{"id":${ID},"started":"${started}","city":"${CITY}","rider":"${RIDER}","metres":${METRES},"fare":${FARE},"paid":${PAID}}\n`,
     );
     if (lines.length < ROWS_PER_WRITE) continue;
     yield lines.join('');

@@ -22,7 +22,7 @@ export function describeFailure(
   }
   if (unconfirmed > 0) {
     lines.push(
-      `The next ${countOf(unconfirmed, 'row')} got no answer, and the first of them may be stored too.`,
+      `The next ${countOf(unconfirmed, 'row')} got no answer, and some of them may be stored too.`,
     );
   }
   const changes = [

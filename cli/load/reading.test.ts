@@ -64,6 +64,7 @@ describe.each([
       /line 5 \(row 4\): The row has 4 fields, and the header has 3/,
     ],
     ['a field too few', `${CSV}Bath,1\n`, /line 5 \(row 4\): The row has 2 fields/],
+    ['a code fence', `${CSV}\`\`\`\n`, /line 5 \(row 4\): The row has only "```"/],
     ['an unclosed quote', `${CSV}"Bath,1,2\nYork,1,2\n`, /line 5: A quote opens a field/],
     ['text after a quote', `${CSV}"Bath" Spa,1,2\n`, /line 5 \(row 4\): Text follows a closing quote/],
     ['a second header', CSV + CSV, /line 5 \(row 4\): The row repeats the header/],

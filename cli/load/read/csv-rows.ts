@@ -64,6 +64,8 @@ export class CsvRows implements RowSplitter {
     const hasExtra =
       fields.length > length && fields.some((field, index) => index >= length && field !== null);
     if (hasExtra || (fields.length !== width && fields.length !== header.length)) {
+      if (fields.length === 1)
+        return `The row has only ${show(fields[0]!)}, and the header has ${length} fields.`;
       const advice = fields.length > length ? ` A value with ${show(delimiter)} in it needs quotes.` : '';
       return `The row has ${countOf(fields.length, 'field')}, and the header has ${length}.${advice}`;
     }
