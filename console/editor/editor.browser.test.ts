@@ -50,7 +50,9 @@ test("syntax errors are marked while typing, and the server's after a run", asyn
   await editor.fill('DROP TABLE ages;\nSELECT id,\n  agee FROM pets;');
   await editor.press('ControlOrMeta+Enter');
   await expect.poll(marked).toBe('agee');
-  await expect.poll(() => page.getByRole('alert').textContent()).toContain('AGE');
+  await expect
+    .poll(() => page.getByRole('alert').textContent())
+    .toMatch(/^line 3, column 3: .*Did you mean AGE/s);
   await editor.press('Backspace');
   await expect.poll(marked).toBe('');
 });
@@ -98,6 +100,15 @@ test('a long result keeps its last rows, in pages and as a line', async () => {
       return data.filter((red, at) => at % 4 === 0 && data[at + 2] - red > 100).length;
     });
   await expect.poll(colouredPixels).toBeGreaterThan(500);
+});
+
+test('a chart that is opened before the first row gains its lines', async () => {
+  const { server, page, button, run, shows } = await withPets();
+  await run('SELECT ROWTIME AS at_rowtime, CAST(id AS STRING) AS pet, age FROM pets EMIT CHANGES;');
+  await button('Chart').click();
+  await shows('Waiting for rows');
+  await server.run('INSERT INTO pets VALUES (7, 3); INSERT INTO pets VALUES (8, 4);');
+  await expect.poll(() => page.locator('.u-label').allTextContents()).toEqual(['AT_ROWTIME', '7', '8']);
 });
 
 test('listings, descriptions, pull queries and PRINT are shown, and variables carry over', async () => {

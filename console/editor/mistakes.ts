@@ -38,3 +38,10 @@ export function placeServerError(serverMessage: string, sent: string, offset: nu
     lineStart + Array.from(line).slice(0, codePoints).join('').length;
   return { from: after(Number(column) - 1), to: after(Number(column) - 1 + carets.length), message };
 }
+
+/** The server counts lines from the start of the request, and the editor from the start of its text. */
+export function withEditorPosition(serverMessage: string, script: string, { from }: Mistake): string {
+  const lines = script.slice(0, from).split('\n');
+  const position = `line ${lines.length}, column ${Array.from(lines.at(-1)!).length + 1}`;
+  return serverMessage.replace(/^line \d+, column \d+/, position);
+}

@@ -8,7 +8,7 @@ import { counted } from '../format.js';
 import { outputsOf, type Entity } from '../results/entities.js';
 import type { Output, QueryOutput } from '../results/outputs.js';
 import { RowBuffer } from '../results/row-buffer.js';
-import { placeServerError, type Mistake } from './mistakes.js';
+import { placeServerError, withEditorPosition, type Mistake } from './mistakes.js';
 import type { Session } from './session.js';
 import type { Step } from './steps.js';
 
@@ -35,7 +35,7 @@ export class Run {
   }
 
   /** Resolves with the place of the mistake, if the server named one. */
-  async execute(steps: readonly Step[]): Promise<Mistake | undefined> {
+  async execute(script: string, steps: readonly Step[]): Promise<Mistake | undefined> {
     let current: Step | undefined;
     try {
       for (current of steps) {
@@ -47,8 +47,10 @@ export class Run {
       if (this.abort.signal.aborted) return void this.reportStop(current);
       if (this.query) this.query.ending ??= 'Failed';
       const error = asRequestError(failure);
+      const mistake = current && placeServerError(error.message, current.text, current.start);
+      if (mistake) error.message = withEditorPosition(error.message, script, mistake);
       this.outputs.push({ kind: 'failure', error });
-      return current && placeServerError(error.message, current.text, current.start);
+      return mistake;
     } finally {
       this.isRunning = false;
       // Closes a response that a failure left half read.

@@ -24,6 +24,7 @@ interface Props {
 
 export function Workbench({ overview, hidden, request, onRan }: Props): VNode {
   const host = useRef<HTMLDivElement>(null);
+  const outputList = useRef<HTMLDivElement>(null);
   const editor = useRef<EditorView | null>(null);
   const [session] = useState(() => new Session());
   const [functions, setFunctions] = useState<readonly FunctionView[]>([]);
@@ -40,7 +41,7 @@ export function Workbench({ overview, hidden, request, onRan }: Props): VNode {
     markServerMistake(view, undefined);
     const next = new Run({ session, fromBeginning, onChange });
     setLatest({ run: next, number: number + 1 });
-    const mistake = await next.execute(steps);
+    const mistake = await next.execute(doc.toString(), steps);
     if (mistake !== undefined && view.state.doc === doc) markServerMistake(view, mistake);
     onRan();
   };
@@ -88,6 +89,9 @@ export function Workbench({ overview, hidden, request, onRan }: Props): VNode {
       fetchJson<FunctionView[]>('/v1/console/functions').then(setFunctions, () => {});
   }, [overview]);
   useEffect(() => request && appendAndRun(request.sql), [request]);
+  useEffect(() => {
+    if (run) outputList.current?.lastElementChild?.scrollIntoView({ block: 'nearest' });
+  }, [run?.outputs.length]);
 
   const inForce = [...session.settings, ...session.variables].map(([name]) => name);
   return (
@@ -119,7 +123,7 @@ export function Workbench({ overview, hidden, request, onRan }: Props): VNode {
           </label>
         </div>
       </section>
-      <div class="outputs" key={number}>
+      <div class="outputs" ref={outputList} key={number}>
         {run === undefined && <Starters sources={overview.sources} onRun={appendAndRun} />}
         {run?.outputs.map((output) => (
           <OutputView output={output} />

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useMemo } from 'preact/hooks';
+import { useEffect, useMemo, useRef } from 'preact/hooks';
 import type { Overview } from '../../server/console/views.js';
 import { formatCompact, formatRate, shorten } from '../format.js';
 import { hrefOf, isAt, type Place } from '../shell/place.js';
@@ -20,6 +20,10 @@ export function FlowPicture({ overview, rates, place }: Props): VNode {
   const topology = topologyOf(overview);
   const isEmpty = topology.sources.length === 0;
   const layout = useMemo(() => (isEmpty ? undefined : layOut(topology)), [JSON.stringify(topology)]);
+  const frame = useRef<HTMLElement>(null);
+  useEffect(() => {
+    frame.current?.querySelector('[aria-current]')?.scrollIntoView({ block: 'nearest', inline: 'nearest' });
+  }, [hrefOf(place)]);
   if (layout === undefined) {
     return (
       <section class="welcome">
@@ -35,7 +39,7 @@ export function FlowPicture({ overview, rates, place }: Props): VNode {
       isInput ? rates.recordsIn.get(queryId) && rates.written.get(source) : rates.recordsOut.get(queryId),
     );
   return (
-    <section class="card flow" aria-label="How streams, queries and tables connect">
+    <section class="card flow" ref={frame} aria-label="How streams, queries and tables connect">
       <svg
         viewBox={`0 0 ${width} ${height}`}
         style={{ maxWidth: `${width}px`, minWidth: `${width * SMALLEST_SCALE}px` }}

@@ -19,8 +19,9 @@ test('a query is opened from the picture, paused, resumed and terminated, all by
   await button('Pause').press('Enter');
   await button('Resume').waitFor();
   await server.ksql('INSERT INTO pets VALUES (1, 1); INSERT INTO pets VALUES (2, 2);');
-  await expect.poll(() => node('SUMMER').textContent()).toMatch(/PAUSED.*lag 2$/);
-  await expect.poll(() => node('PETS').textContent()).toMatch(/PETS(0\.)?[1-9][\d.]*\/s$/);
+  await expect
+    .poll(() => page.locator('.flow').textContent())
+    .toMatch(/PETS(0\.)?[1-9][\d.]*\/s.*PAUSED.*lag 2$/);
   await page.keyboard.press('Enter');
   await expect.poll(() => node('SUMMER').textContent()).toMatch(/RUNNING.*lag 0$/);
 
