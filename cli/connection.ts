@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
-import { getProperties } from 'properties-file';
 import type { ClientOptions, Credentials, TlsOptions } from '../client/index.js';
 import { loadTlsOptions } from '../engine/tls/tls-options.js';
-import { messageOf, UsageError } from '../engine/types/errors.js';
-import { readTextFile } from './text-file.js';
+import { UsageError } from '../engine/types/errors.js';
+import { readProperties } from './text-file.js';
 
 type Properties = Readonly<Record<string, string>>;
 
@@ -57,13 +56,4 @@ export function tlsFromProperties(properties: Properties): TlsOptions | undefine
     { ...properties, ...(skipsHostCheck && { 'ssl.endpoint.identification.algorithm': '' }) },
     '',
   );
-}
-
-/** Throws UsageError. */
-export function readProperties(file: string): Record<string, string> {
-  try {
-    return getProperties(readTextFile(file));
-  } catch (error) {
-    throw new UsageError(`Cannot read the configuration file ${file} (${messageOf(error)})`);
-  }
 }

@@ -1,9 +1,8 @@
-import { getProperties } from 'properties-file';
-import { messageOf, UsageError } from '../engine/types/errors.js';
+import { UsageError } from '../engine/types/errors.js';
 import { findSetting } from '../server/settings/setting-names.js';
 import { readEnvironment, type Environment, type GivenSetting } from './environment-settings.js';
 import { parseListeners, spellListeners, type Listener } from './listeners.js';
-import { readTextFile } from './text-file.js';
+import { readProperties } from './text-file.js';
 
 export interface ServerFlags {
   readonly port?: number;
@@ -80,12 +79,4 @@ function parseAssignment(text: string, index: number): GivenSetting {
     `--set number ${index + 1} is not name=value`,
     'Write it like --set ksql.service.id=shop_.',
   );
-}
-
-function readProperties(file: string): Record<string, string> {
-  try {
-    return getProperties(readTextFile(file));
-  } catch (error) {
-    throw new UsageError(`Cannot read the configuration file ${file} (${messageOf(error)})`);
-  }
 }

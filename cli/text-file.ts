@@ -1,4 +1,6 @@
 import { readFileSync } from 'node:fs';
+import { getProperties } from 'properties-file';
+import { messageOf, UsageError } from '../engine/types/errors.js';
 import { decodeText } from '../engine/types/text-encoding.js';
 
 /**
@@ -7,4 +9,13 @@ import { decodeText } from '../engine/types/text-encoding.js';
  */
 export function readTextFile(path: string): string {
   return decodeText(readFileSync(path), /\.(sql|json)$/i.test(path) ? undefined : 'latin1');
+}
+
+/** Throws UsageError. */
+export function readProperties(file: string): Record<string, string> {
+  try {
+    return getProperties(readTextFile(file));
+  } catch (error) {
+    throw new UsageError(`Cannot read the configuration file ${file} (${messageOf(error)})`);
+  }
 }

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { UsageError } from '../../engine/types/errors.js';
 import { unquote } from '../../parser/quoting.js';
 import { didYouMean } from '../../parser/suggest.js';
-import { readProperties } from '../connection.js';
+import { readProperties } from '../text-file.js';
 
 export const CONFIG_FILE = 'ksql-migrations.properties';
 export const MIGRATIONS_FOLDER = 'migrations';

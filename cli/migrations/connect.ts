@@ -1,7 +1,8 @@
 import type { Client, Credentials, TlsOptions } from '../../client/api.js';
 import { createClient } from '../../client/index.js';
 import { UsageError } from '../../engine/types/errors.js';
-import { readProperties, tlsFromProperties } from '../connection.js';
+import { tlsFromProperties } from '../connection.js';
+import { readProperties } from '../text-file.js';
 import type { Config } from './config.js';
 import { tokenSource } from './oauth.js';
 

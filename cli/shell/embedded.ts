@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../engine/types/errors.js';
 import { startServer } from '../../server/http-server.js';
 import { openInstance } from '../../server/instance.js';
-import { readProperties } from '../connection.js';
+import { readProperties } from '../text-file.js';
 import type { ShellFlags } from './flags.js';
 import type { Output } from './output/output.js';
 
