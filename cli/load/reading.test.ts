@@ -165,3 +165,25 @@ test("an array's rows are found however the text is cut", () => {
     { seed: 1 },
   );
 });
+
+test.each([
+  ...['"é,}"', '"\\n"', '"\t"', '-1.50e3', '01', 'null', 'false', 'nul', '[1]', '1}'].map(
+    (json) => `{"a": ${json}, "b":1}`,
+  ),
+  ...[
+    '{"a":1}',
+    '{"a":1}"b":2}',
+    '{"a":1,"b":2,}',
+    '{"a":1,"b":2}}',
+    '{"a":1,"b":2,"a":3}',
+    '{"b":1,"a":2}',
+    '{}',
+  ],
+])('%s reads the same after a row with its names, which allows a quicker way', (json) => {
+  const lastRowOf = (before) => {
+    const rows = [];
+    new JsonRows(true).push(`${before}\n${json}`, true, rows);
+    return rows[1];
+  };
+  expect(lastRowOf('{"a":0,"b":0}')).toEqual(lastRowOf('{"z":0}'));
+});

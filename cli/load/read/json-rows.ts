@@ -2,6 +2,7 @@ import { parseTreeText } from '../../../engine/formats/json/tree.js';
 import { DataError } from '../../../engine/types/errors.js';
 import { countLineEnds } from '../../../engine/types/text-encoding.js';
 import { FileProblem, show } from '../problems.js';
+import { readFlatObject } from './flat-json.js';
 import { MAX_ROW_CHARACTERS, type FileRow, type RowSplitter } from './row.js';
 
 const LINE_END = /[\r\n]/g;
@@ -17,6 +18,7 @@ export class JsonRows implements RowSplitter {
   private rest = '';
   private line = 1;
   private count = 0;
+  private lastNames: readonly string[] = [];
   private isInArray = false;
   private isAfterCr = false;
 
@@ -74,10 +76,15 @@ export class JsonRows implements RowSplitter {
   private rowOf(json: string): FileRow {
     const { line } = this;
     const row = ++this.count;
+    const cells = readFlatObject(json, this.lastNames);
+    if (cells !== undefined) return { line, row, names: this.lastNames, cells };
     let fault: string;
     try {
       const node = json.startsWith('{') ? parseTreeText(json) : null;
-      if (node instanceof Map) return { line, row, names: [...node.keys()], cells: [...node.values()] };
+      if (node instanceof Map) {
+        this.lastNames = [...node.keys()];
+        return { line, row, names: this.lastNames, cells: [...node.values()] };
+      }
       fault = `A row must be a JSON object, and this is ${show(json)}.`;
     } catch (error) {
       if (!(error instanceof DataError)) throw error;
