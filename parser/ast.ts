@@ -28,7 +28,26 @@ export type ComparisonOperator = '=' | '<>' | '<' | '<=' | '>' | '>=';
 
 export type ColumnReference = Node<{ kind: 'column'; source?: Name; name: Name }>;
 /** `star` marks `f(*)`, which has no arguments. A time unit such as DAYS arrives as a `column`. */
-export type Call = Node<{ kind: 'call'; name: Name; args: readonly Expression[]; star: boolean }>;
+export type Call = Node<{
+  kind: 'call';
+  name: Name;
+  args: readonly Expression[];
+  star: boolean;
+  distinct?: true;
+  /** The condition of FILTER (WHERE …). */
+  filter?: Expression;
+  over?: Over;
+}>;
+
+export type SortKey = Readonly<{ expression: Expression; descending: boolean; nulls?: 'FIRST' | 'LAST' }>;
+export type Over = Node<{ partitionBy?: readonly Expression[]; orderBy?: readonly SortKey[]; frame?: Frame }>;
+export type FrameBound = Readonly<
+  | { kind: 'currentRow' }
+  /** No `distance` means UNBOUNDED. */
+  | { kind: 'PRECEDING' | 'FOLLOWING'; distance?: Expression }
+>;
+/** Without BETWEEN, it ends at the current row. */
+export type Frame = Node<{ unit: 'ROWS' | 'RANGE'; start: FrameBound; end: FrameBound }>;
 
 /** Parentheses leave no node. */
 export type Expression =
@@ -46,6 +65,12 @@ export type Expression =
       | { kind: 'isNull'; negated: boolean; operand: Expression }
       | { kind: 'between'; negated: boolean; operand: Expression; low: Expression; high: Expression }
       | { kind: 'in'; negated: boolean; operand: Expression; items: readonly Expression[] }
+      | { kind: 'inQuery'; negated: boolean; operand: Expression; query: Query }
+      | { kind: 'exists'; query: Query }
+      | { kind: 'scalarQuery'; query: Query }
+      | { kind: 'typed'; type: 'DATE' | 'TIME' | 'TIMESTAMP'; text: string }
+      /** As in `'1 day 2 hours'`. The forms `'5' MINUTE` and `5 MINUTES` arrive so too. */
+      | { kind: 'interval'; text: string }
       | { kind: 'like'; negated: boolean; operand: Expression; pattern: Expression; escape?: string }
       | { kind: 'not'; operand: Expression }
       | { kind: 'logical'; operator: 'AND' | 'OR'; left: Expression; right: Expression }
@@ -68,7 +93,7 @@ export type Duration = Node<{ amount: number; unit: TimeUnit }>;
 
 export type WindowClause = Node<
   { retention?: Duration; grace?: Duration } & (
-    | { kind: 'tumbling'; size: Duration }
+    | { kind: 'tumbling'; size: Duration; zone?: Node<{ text: string }> }
     | { kind: 'hopping'; size: Duration; advance: Duration }
     | { kind: 'session'; gap: Duration }
   )
@@ -103,8 +128,11 @@ export type Join = Node<{
   grace?: Duration;
   on: Expression;
 }>;
+export type Subquery = Node<{ kind: 'subquery'; query: Query; alias?: Name }>;
+/** `a UNION ALL b` is read as a query that selects `*` from this, and has the clauses that follow `b`. */
+export type Union = Node<{ kind: 'union'; branches: readonly Query[] }>;
 /** Chains of joins lean left. */
-export type FromItem = SourceReference | Process | Join;
+export type FromItem = SourceReference | Process | Subquery | Union | Join;
 
 export type EmitBuffer = Node<{
   limits: readonly Readonly<{ amount: number; unit: 'ROWS' | 'BYTES' }>[];
@@ -117,8 +145,12 @@ export type Emit = Node<{
   buffer?: EmitBuffer;
 }>;
 
+export type NamedQuery = Readonly<{ name: Name; query: Query }>;
+
 export type Query = Node<{
   kind: 'query';
+  with?: readonly NamedQuery[];
+  distinct?: true;
   select: readonly SelectItem[];
   from: FromItem;
   window?: WindowClause;
@@ -126,9 +158,12 @@ export type Query = Node<{
   groupBy?: readonly Expression[];
   partitionBy?: readonly Expression[];
   having?: Expression;
+  qualify?: Expression;
   routeBy?: Expression;
+  orderBy?: readonly SortKey[];
   emit?: Emit;
   limit?: Node<{ rows: number }>;
+  offset?: Node<{ rows: number }>;
 }>;
 
 export type SourceKind = 'STREAM' | 'TABLE';

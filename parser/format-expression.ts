@@ -1,10 +1,16 @@
-import type { Expression, ExpressionOf, Name, TypeNode } from './ast.js';
+import type { Expression, ExpressionOf, FrameBound, Name, Over, SortKey, TypeNode } from './ast.js';
+import { formatQuery } from './format-query.js';
 import { TIME_UNITS } from './keywords.js';
 import { Precedence } from './precedence.js';
 import { formatName, quote } from './quoting.js';
 
 export function formatList<Item>(items: readonly Item[], format: (item: Item) => string): string {
   return items.map((item) => format(item)).join(', ');
+}
+
+/** Joins the parts that are present with spaces. */
+export function words(...parts: readonly (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join(' ');
 }
 
 export function nameText(name: Name): string {
@@ -41,6 +47,7 @@ function precedenceOf(node: Expression): number {
     case 'isNull':
     case 'between':
     case 'in':
+    case 'inQuery':
     case 'like':
       return Precedence.predicate;
     case 'concat':
@@ -71,6 +78,14 @@ export function formatExpression(node: Expression): string {
       return formatString(node.value);
     case 'number':
       return node.text;
+    case 'typed':
+      return `${node.type} ${formatString(node.text)}`;
+    case 'interval':
+      return `INTERVAL ${formatString(node.text)}`;
+    case 'exists':
+      return `EXISTS (${formatQuery(node.query)})`;
+    case 'scalarQuery':
+      return `(${formatQuery(node.query)})`;
     case 'column':
       return node.source ? `${nameText(node.source)}.${nameText(node.name)}` : nameText(node.name);
     case 'call':
@@ -92,6 +107,7 @@ export function formatExpression(node: Expression): string {
     case 'isNull':
     case 'between':
     case 'in':
+    case 'inQuery':
     case 'like':
       return formatPredicate(node);
     case 'not':
@@ -120,7 +136,7 @@ function formatChain(node: ExpressionOf<'arithmetic' | 'concat' | 'logical'>): s
 }
 
 function formatPredicate(
-  node: ExpressionOf<'comparison' | 'distinctFrom' | 'isNull' | 'between' | 'in' | 'like'>,
+  node: ExpressionOf<'comparison' | 'distinctFrom' | 'isNull' | 'between' | 'in' | 'inQuery' | 'like'>,
 ): string {
   const value = (operand: Expression): string => formatOperand(operand, Precedence.concat);
   if (node.kind === 'comparison') return `${value(node.left)} ${node.operator} ${value(node.right)}`;
@@ -134,6 +150,8 @@ function formatPredicate(
       return `${value(node.operand)} ${not}BETWEEN ${value(node.low)} AND ${value(node.high)}`;
     case 'in':
       return `${value(node.operand)} ${not}IN (${formatList(node.items, formatExpression)})`;
+    case 'inQuery':
+      return `${value(node.operand)} ${not}IN (${formatQuery(node.query)})`;
     case 'like': {
       const escape = node.escape === undefined ? '' : ` ESCAPE ${formatString(node.escape)}`;
       return `${value(node.operand)} ${not}LIKE ${value(node.pattern)}${escape}`;
@@ -160,9 +178,36 @@ function formatSubscript({ base, index }: ExpressionOf<'subscript'>): string {
   return `${wouldBeConstructor ? quote(text, '`') : text}[${formatExpression(index)}]`;
 }
 
-function formatCall({ name, args, star }: ExpressionOf<'call'>): string {
+function formatCall({ name, args, star, distinct, filter, over }: ExpressionOf<'call'>): string {
   const wouldBeConstructor = name.text === 'MAP' || name.text === 'STRUCT';
-  return `${wouldBeConstructor ? quote(name.text, '`') : nameText(name)}(${star ? '*' : formatList(args, formatArgument)})`;
+  const inside = words(distinct && 'DISTINCT', star ? '*' : formatList(args, formatArgument));
+  return words(
+    `${wouldBeConstructor ? quote(name.text, '`') : nameText(name)}(${inside})`,
+    filter && `FILTER (WHERE ${formatExpression(filter)})`,
+    over && `OVER (${formatOver(over)})`,
+  );
+}
+
+function formatOver({ partitionBy, orderBy, frame }: Over): string {
+  const bound = (end: FrameBound): string =>
+    end.kind === 'currentRow'
+      ? 'CURRENT ROW'
+      : `${end.distance ? `(${formatExpression(end.distance)})` : 'UNBOUNDED'} ${end.kind}`;
+  return words(
+    partitionBy && `PARTITION BY ${formatKeys(partitionBy)}`,
+    orderBy && formatOrderBy(orderBy),
+    frame && `${frame.unit} BETWEEN ${bound(frame.start)} AND ${bound(frame.end)}`,
+  );
+}
+
+export function formatKeys(keys: readonly Expression[]): string {
+  return keys.length === 0 ? '()' : formatList(keys, formatExpression);
+}
+
+export function formatOrderBy(keys: readonly SortKey[]): string {
+  const formatKey = ({ expression, descending, nulls }: SortKey): string =>
+    words(formatExpression(expression), descending && 'DESC', nulls && `NULLS ${nulls}`);
+  return `ORDER BY ${formatList(keys, formatKey)}`;
 }
 
 function formatArgument(node: Expression): string {

@@ -1,11 +1,15 @@
-import type { Duration, Emit, Expression, FromItem, Query, SelectItem, WindowClause, Within } from './ast.js';
-import { formatExpression, formatList, formatOperand, nameText } from './format-expression.js';
+import type { Duration, Emit, FromItem, Query, SelectItem, WindowClause, Within } from './ast.js';
+import {
+  formatExpression,
+  formatKeys,
+  formatList,
+  formatOperand,
+  formatOrderBy,
+  formatString,
+  nameText,
+  words,
+} from './format-expression.js';
 import { Precedence } from './precedence.js';
-
-/** Joins the parts that are present with spaces. */
-export function words(...parts: readonly (string | false | undefined)[]): string {
-  return parts.filter(Boolean).join(' ');
-}
 
 export function formatDuration({ amount, unit }: Duration): string {
   return `${amount} ${unit}${amount === 1 ? '' : 'S'}`;
@@ -13,16 +17,30 @@ export function formatDuration({ amount, unit }: Duration): string {
 
 export function formatQuery(query: Query): string {
   return words(
-    `SELECT ${formatList(query.select, formatSelectItem)}`,
+    query.with &&
+      `WITH ${formatList(query.with, (named) => `${nameText(named.name)} AS (${formatQuery(named.query)})`)}`,
+    query.from.kind === 'union' ? formatFromItem(query.from) : formatSelect(query),
+    query.routeBy && `ROUTE BY ${formatExpression(query.routeBy)}`,
+    query.orderBy && formatOrderBy(query.orderBy),
+    query.emit && formatEmit(query.emit),
+    query.limit && `LIMIT ${query.limit.rows}`,
+    query.offset && `OFFSET ${query.offset.rows}`,
+  );
+}
+
+function formatSelect(query: Query): string {
+  return words(
+    'SELECT',
+    query.distinct && 'DISTINCT',
+    formatList(query.select, formatSelectItem),
     `FROM ${formatFromItem(query.from)}`,
     query.window && `WINDOW ${formatWindow(query.window)}`,
     query.where && `WHERE ${formatExpression(query.where)}`,
     query.groupBy && `GROUP BY ${formatKeys(query.groupBy)}`,
     query.partitionBy && `PARTITION BY ${formatKeys(query.partitionBy)}`,
     query.having && `HAVING ${formatExpression(query.having)}`,
-    query.routeBy && `ROUTE BY ${formatExpression(query.routeBy)}`,
-    query.emit && formatEmit(query.emit),
-    query.limit && `LIMIT ${query.limit.rows}`,
+    // In parentheses, its first word cannot be taken for the start of a later clause.
+    query.qualify && `QUALIFY (${formatExpression(query.qualify)})`,
   );
 }
 
@@ -35,10 +53,6 @@ function formatEmit({ mode, distinct, after, buffer }: Emit): string {
     buffer && `BUFFER ${formatList(buffer.limits, ({ amount, unit }) => `${amount} ${unit}`)}`,
     buffer?.whenFull && `WHEN FULL ${buffer.whenFull}`,
   );
-}
-
-function formatKeys(keys: readonly Expression[]): string {
-  return keys.length === 0 ? '()' : formatList(keys, formatExpression);
 }
 
 function formatSelectItem(item: SelectItem): string {
@@ -70,6 +84,10 @@ function formatFromItem(item: FromItem): string {
         item.alias && `AS ${nameText(item.alias)}`,
       );
     }
+    case 'subquery':
+      return words(`(${formatQuery(item.query)})`, item.alias && `AS ${nameText(item.alias)}`);
+    case 'union':
+      return item.branches.map(formatSelect).join(' UNION ALL ');
     case 'join':
       return words(
         formatFromItem(item.left),
@@ -91,7 +109,7 @@ function formatWindow(window: WindowClause): string {
   const options = retention + (window.grace ? `, GRACE PERIOD ${formatDuration(window.grace)}` : '');
   switch (window.kind) {
     case 'tumbling':
-      return `TUMBLING (SIZE ${formatDuration(window.size)}${options})`;
+      return `TUMBLING (SIZE ${formatDuration(window.size)}${window.zone ? `, TIME ZONE ${formatString(window.zone.text)}` : ''}${options})`;
     case 'hopping':
       return `HOPPING (SIZE ${formatDuration(window.size)}, ADVANCE BY ${formatDuration(window.advance)}${options})`;
     case 'session':

@@ -1,6 +1,13 @@
 import type { ColumnDefinition, ColumnMarker, Name, Property, Statement, StatementOf } from './ast.js';
-import { formatExpression, formatList, formatString, formatTypeNode, nameText } from './format-expression.js';
-import { formatDuration, formatQuery, words } from './format-query.js';
+import {
+  formatExpression,
+  formatList,
+  formatString,
+  formatTypeNode,
+  nameText,
+  words,
+} from './format-expression.js';
+import { formatDuration, formatQuery } from './format-query.js';
 import { isBareName, quote } from './quoting.js';
 
 export { formatExpression, formatTypeNode } from './format-expression.js';

@@ -23,6 +23,8 @@ export const UNRESERVED_WORDS = [
   'SET', 'SHOW', 'SINK', 'SOURCE', 'STRING', 'STRUCT', 'SUBJECT', 'SYSTEM', 'TABLES', 'TIME', 'TIMEOUT',
   'TYPE', 'TYPES', 'UNDEFINE', 'VARIABLES', 'ZONE',
   'AFTER', 'BUFFER', 'BYTES', 'FAIL', 'FOR', 'OF', 'PROCESS', 'ROUTE', 'ROWS', 'SPILL', 'SYSTEM_TIME',
+  'ASC', 'CURRENT', 'DATE', 'DESC', 'FILTER', 'FIRST', 'FOLLOWING', 'LAST', 'NULLS', 'OFFSET', 'ORDER', 'OVER',
+  'PRECEDING', 'QUALIFY', 'RANGE', 'ROW', 'TIMESTAMP', 'UNBOUNDED', 'UNION',
 ] as const;
 
 export type KeywordText = (typeof RESERVED_WORDS)[number] | (typeof UNRESERVED_WORDS)[number];

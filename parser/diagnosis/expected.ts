@@ -20,11 +20,24 @@ export const STATEMENT_STARTS: readonly TokenType[] = [
 ];
 
 const GROUPS: readonly Group[] = [
-  { phrase: 'a statement such as SELECT, CREATE or SHOW', signs: STATEMENT_STARTS, others: [] },
+  { phrase: 'a statement such as SELECT, CREATE or SHOW', signs: STATEMENT_STARTS, others: [K.WITH] },
   {
     phrase: 'an expression',
     signs: [K.CASE],
-    others: [...LITERALS, ...NAMES, K.CAST, K.NOT, T.Plus, T.OpenParen, T.AnyTimeUnit],
+    others: [
+      ...LITERALS,
+      ...NAMES,
+      K.CAST,
+      K.EXISTS,
+      K.DATE,
+      K.TIME,
+      K.TIMESTAMP,
+      K.INTERVAL,
+      K.NOT,
+      T.Plus,
+      T.OpenParen,
+      T.AnyTimeUnit,
+    ],
   },
   { phrase: 'a type', signs: [K.DECIMAL], others: NAMES },
   { phrase: 'a number, a boolean or a string in single quotes', signs: [K.TRUE], others: LITERALS },
@@ -32,6 +45,8 @@ const GROUPS: readonly Group[] = [
   { phrase: 'an alias', signs: [K.AS, T.AnyName], others: [] },
   { phrase: 'JOIN', signs: [K.JOIN, K.INNER], others: [K.LEFT, K.RIGHT, K.FULL] },
   { phrase: 'GROUP BY', signs: [K.GROUP], others: [] },
+  { phrase: 'ORDER BY', signs: [K.ORDER], others: [] },
+  { phrase: 'UNION ALL', signs: [K.UNION], others: [] },
   { phrase: 'PARTITION BY', signs: [K.PARTITION], others: [] },
   { phrase: 'GRACE PERIOD', signs: [K.GRACE], others: [] },
   { phrase: 'PRIMARY KEY', signs: [K.PRIMARY], others: [] },

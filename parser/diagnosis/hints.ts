@@ -53,24 +53,6 @@ const DIALECT_HINTS: readonly Hint[] = [
     'Write the name straight after DESCRIBE.',
   ],
   [
-    (s) => (s.isWord(0, 'ORDER') && s.is(1, K.BY)) || (s.isWord(-1, 'ORDER') && s.is(0, K.BY)),
-    'There is no ORDER BY. Sort the rows in the client.',
-  ],
-  [
-    (s) => s.follows(K.FROM) && (s.isWord(0, 'UNION') || (s.isWord(-1, 'UNION') && s.is(0, K.ALL, K.SELECT))),
-    'There is no UNION. Merge streams with INSERT INTO … SELECT.',
-  ],
-  [
-    (s) => s.is(0, K.DISTINCT) && s.expects(K.CASE) && !s.is(1, T.Comma, T.CloseParen, K.FROM),
-    'There is no DISTINCT. Use GROUP BY, or a function such as COUNT_DISTINCT or COLLECT_SET.',
-  ],
-  [
-    (s) =>
-      (s.is(-1, T.OpenParen) && s.is(0, K.SELECT) && s.expects(K.CASE)) ||
-      (s.is(-1, K.FROM, K.JOIN) && s.is(0, T.OpenParen)),
-    'There are no subqueries. Create a stream or table from the inner query, and select from that.',
-  ],
-  [
     (s) => s.is(-1, K.DESCRIBE) && s.is(0, K.EXTENDED) && !s.is(1, T.Semicolon, EOF),
     'EXTENDED goes after the name.',
   ],
@@ -80,7 +62,18 @@ const DIALECT_HINTS: readonly Hint[] = [
   ],
 ];
 
-const CLAUSES = [K.WINDOW, K.WHERE, K.GROUP, K.PARTITION, K.HAVING, K.EMIT, K.LIMIT, K.JOIN];
+const CLAUSES = [
+  K.WINDOW,
+  K.WHERE,
+  K.GROUP,
+  K.PARTITION,
+  K.HAVING,
+  K.QUALIFY,
+  K.ORDER,
+  K.EMIT,
+  K.LIMIT,
+  K.JOIN,
+];
 
 /** The first that applies is given. */
 const GENERAL_HINTS: readonly Hint[] = [
@@ -92,10 +85,6 @@ const GENERAL_HINTS: readonly Hint[] = [
   [
     (s) => s.is(0, T.QuotedName) && s.expects(T.StringLiteral),
     'Strings take single quotes. Double quotes and backticks are for names.',
-  ],
-  [
-    (s) => s.is(0, T.StringLiteral) && s.isWord(-1, 'DATE', 'TIME', 'TIMESTAMP'),
-    "There are no typed literals. Write a cast, such as CAST('2031-04-09' AS DATE).",
   ],
   [
     (s) => s.is(0, T.StringLiteral) && s.expects(T.AnyName),
@@ -142,7 +131,7 @@ const GENERAL_HINTS: readonly Hint[] = [
   ],
   [
     (s) => s.is(0, ...CLAUSES) && s.expects(EOF) && s.follows(K.SELECT),
-    'Clauses go in this order, once each: FROM, JOIN, WINDOW, WHERE, GROUP BY, PARTITION BY, HAVING, EMIT, LIMIT.',
+    'Clauses go in this order, once each: FROM, JOIN, WINDOW, WHERE, GROUP BY, PARTITION BY, HAVING, QUALIFY, ORDER BY, EMIT, LIMIT, OFFSET.',
   ],
   [
     (s) => s.is(0, ...STATEMENT_STARTS) && s.expects(T.Semicolon),

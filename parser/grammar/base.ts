@@ -16,8 +16,8 @@ export type Outcome<Result> =
   | Readonly<{ ok: false; found: IToken; expected: ReadonlySet<TokenType> }>;
 
 /**
- * The grammar is a chain of classes, each adding rules to the one before: base, types, operands,
- * expressions, queries, definitions, statements. It looks one token ahead, and a GATE looks further where a
+ * The grammar is a chain of classes, each adding rules to the one before: base, types, calls, operands,
+ * expressions, windows, sources, queries, definitions, statements. It looks one token ahead, and a GATE looks further where a
  * keyword may also be a name. An optional part behind a closed GATE is not listed as expected in an error.
  *
  * Chevrotain first runs every rule once on placeholders, to record its shape. Code that looks inside a
@@ -73,6 +73,15 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   /** Reads a token if it is next. `slot` is an OPTION index that the calling rule uses for nothing else. */
   protected accept(slot: number, type: TokenType): boolean {
     return this.option(slot, () => this.consume(20 + slot, type)) !== undefined;
+  }
+
+  /** Reads a token that errors do not list, unless `gate` is open. Once in a rule. */
+  protected acceptIf(gate: () => boolean, type: TokenType): true | undefined {
+    return this.option(17, { GATE: gate, DEF: () => this.consume(17, type) }) && true;
+  }
+
+  protected isQueryAhead(distance: number): boolean {
+    return this.isAhead(distance, K.SELECT) || this.isAhead(distance, K.WITH);
   }
 
   /** Reads `type` and then `rule`, if `type` is next. `slot` is as for `accept`. */

@@ -152,7 +152,10 @@ export abstract class DefinitionGrammar extends QueryGrammar {
       },
       {
         ALT: () => {
-          const properties = this.SUBRULE(this.optionalWith);
+          // WITH and a name start the query itself.
+          const hasProperties = (): boolean => !this.isAhead(3, K.AS);
+          const properties =
+            this.OPTION({ GATE: hasProperties, DEF: () => this.SUBRULE(this.withClause) }) ?? [];
           return { kind: 'insertSelect', target, properties, query: this.SUBRULE(this.query) };
         },
       },

@@ -165,6 +165,14 @@ export abstract class ExpressionGrammar extends OperandGrammar {
           },
         },
         {
+          GATE: () => this.isQueryAhead(3),
+          ALT: () => {
+            this.CONSUME2(K.IN);
+            const query = this.SUBRULE(this.subquery);
+            return { kind: 'inQuery', negated, operand, query, span: this.spanFrom(start) };
+          },
+        },
+        {
           ALT: () => {
             this.CONSUME(K.IN);
             const items = this.parenthesized(this.expressions);

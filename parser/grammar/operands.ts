@@ -1,27 +1,17 @@
-import type { IOrAlt } from 'chevrotain';
-import type { Expression, ExpressionOf, Name } from '../ast.js';
+import type { IOrAlt, IToken } from 'chevrotain';
+import type { Expression, ExpressionOf, Query } from '../ast.js';
 import * as T from '../tokens.js';
 import { Keyword as K } from '../tokens.js';
 import type { Rule } from './base.js';
-import { TypeGrammar } from './types.js';
+import { CallGrammar } from './calls.js';
 
 type Branch = ExpressionOf<'case'>['branches'][number];
 type MapEntry = ExpressionOf<'map'>['entries'][number];
 type FieldValue = ExpressionOf<'struct'>['fields'][number];
 
 /** What operators apply to: literals, columns, calls, constructors, CASE and CAST. */
-export abstract class OperandGrammar extends TypeGrammar {
-  abstract readonly expression: Rule<Expression>;
-
-  protected readonly expressions: Rule<Expression[]> = this.listRule('expressions', () => this.expression);
-
-  /** Any number of expressions in parentheses. */
-  protected readonly row: Rule<Expression[]> = this.RULE('row', () => {
-    this.CONSUME(T.OpenParen);
-    const values = this.OPTION(() => this.SUBRULE(this.expressions)) ?? [];
-    this.CONSUME(T.CloseParen);
-    return values;
-  });
+export abstract class OperandGrammar extends CallGrammar {
+  protected abstract readonly subquery: Rule<Query>;
 
   // Lists of alternatives on the path of every expression are built once, not per call.
   readonly #operands: IOrAlt<Expression>[] = [
@@ -29,14 +19,21 @@ export abstract class OperandGrammar extends TypeGrammar {
     { GATE: () => this.isAhead(2, T.OpenParen), ALT: () => this.SUBRULE(this.mapConstructor) },
     { GATE: () => this.isAhead(2, T.OpenParen), ALT: () => this.SUBRULE(this.structConstructor) },
     { GATE: () => this.isAhead(2, T.OpenParen), ALT: () => this.SUBRULE(this.functionCall) },
+    { GATE: () => this.isAhead(2, T.StringLiteral), ALT: () => this.SUBRULE(this.typedLiteral) },
+    { GATE: () => this.isAhead(2, T.StringLiteral), ALT: () => this.SUBRULE(this.quotedInterval) },
+    { GATE: () => this.isAhead(2, T.IntegerLiteral), ALT: () => this.SUBRULE(this.plainInterval) },
     { ALT: () => this.SUBRULE(this.columnReference) },
     { ALT: () => this.SUBRULE(this.literal) },
+    { GATE: () => this.isQueryAhead(2), ALT: () => this.SUBRULE(this.scalarQuery) },
     { ALT: () => this.parenthesized(this.expression) },
+    { ALT: () => this.SUBRULE(this.exists) },
     { ALT: () => this.SUBRULE(this.caseExpression) },
     { ALT: () => this.SUBRULE(this.cast) },
   ];
 
-  protected readonly operand: Rule<Expression> = this.RULE('operand', () => this.OR(this.#operands));
+  protected readonly operand: Rule<Expression> = this.RULE('operand', () =>
+    this.OR({ IGNORE_AMBIGUITIES: true, DEF: this.#operands }),
+  );
 
   private readonly columnReference = this.RULE('columnReference', (): Expression => {
     const start = this.nextOffset();
@@ -52,48 +49,48 @@ export abstract class OperandGrammar extends TypeGrammar {
     return { kind: 'column', source: first, name: second, span: this.spanFrom(start) };
   });
 
-  private readonly functionCall = this.RULE('functionCall', (): Expression => {
+  private readonly typedLiteral = this.RULE('typedLiteral', (): Expression => {
     const start = this.nextOffset();
-    const name = this.SUBRULE(this.name);
-    this.CONSUME(T.OpenParen);
-    const star = this.accept(0, T.Star);
-    const args = this.OPTION1({ GATE: () => !star, DEF: () => this.SUBRULE(this.callArguments) }) ?? [];
-    this.CONSUME(T.CloseParen);
-    return { kind: 'call', name, args, star, span: this.spanFrom(start) };
+    const type = this.oneOf('DATE', 'TIME', 'TIMESTAMP');
+    return { kind: 'typed', type, text: this.SUBRULE(this.string), span: this.spanFrom(start) };
   });
 
-  readonly #arguments: IOrAlt<Expression>[] = [
-    { GATE: () => this.#isLambdaAhead(), ALT: () => this.SUBRULE(this.lambda) },
-    { GATE: () => !this.isAhead(1, T.AnyName), ALT: () => this.SUBRULE(this.timeUnitArgument) },
-    { ALT: () => this.SUBRULE(this.expression) },
-  ];
-
-  private readonly callArgument = this.RULE('callArgument', () => this.OR(this.#arguments));
-
-  private readonly callArguments = this.listRule('callArguments', () => this.callArgument);
-
-  private readonly timeUnitArgument = this.RULE('timeUnitArgument', (): Expression => {
-    const token = this.CONSUME(T.AnyTimeUnit);
-    const span = T.spanOf(token);
-    return { kind: 'column', name: { text: token.tokenType.name, span }, span };
+  private readonly quotedInterval = this.RULE('quotedInterval', (): Expression => {
+    const start = this.CONSUME(K.INTERVAL).startOffset;
+    const amount = this.SUBRULE(this.string);
+    const unit = this.OPTION({
+      GATE: () => /^[+-]?[\d.]+$/.test(amount),
+      DEF: () => this.SUBRULE(this.intervalUnit),
+    });
+    return this.ACTION(() => ({
+      kind: 'interval',
+      text: unit ? `${amount} ${unit}` : amount,
+      span: this.spanFrom(start),
+    }));
   });
 
-  #isLambdaAhead(): boolean {
-    if (!this.isAhead(1, T.OpenParen)) return this.isAhead(2, T.LambdaArrow);
-    let distance = 2;
-    while (this.isAhead(distance, T.AnyName) || this.isAhead(distance, T.Comma)) distance++;
-    return this.isAhead(distance, T.CloseParen) && this.isAhead(distance + 1, T.LambdaArrow);
-  }
+  private readonly plainInterval = this.RULE('plainInterval', (): Expression => {
+    const start = this.CONSUME(K.INTERVAL).startOffset;
+    const amount = this.CONSUME(T.IntegerLiteral).image;
+    const unit = this.SUBRULE(this.intervalUnit);
+    return this.ACTION(() => ({ kind: 'interval', text: `${amount} ${unit}`, span: this.spanFrom(start) }));
+  });
 
-  private readonly lambda = this.RULE('lambda', (): Expression => {
+  /** Any word, as the planner knows the units. */
+  private readonly intervalUnit = this.RULE('intervalUnit', (): string => {
+    const DEF = [T.AnyTimeUnit, K.MONTHS, K.YEARS, T.Word].map((type) => ({ ALT: () => this.CONSUME(type) }));
+    const token = this.OR<IToken>({ IGNORE_AMBIGUITIES: true, DEF });
+    return this.ACTION(() => token.image.toUpperCase());
+  });
+
+  private readonly exists = this.RULE('exists', (): Expression => {
+    const start = this.CONSUME(K.EXISTS).startOffset;
+    return { kind: 'exists', query: this.SUBRULE(this.subquery), span: this.spanFrom(start) };
+  });
+
+  private readonly scalarQuery = this.RULE('scalarQuery', (): Expression => {
     const start = this.nextOffset();
-    const params = this.OR<Name[]>([
-      { ALT: () => [this.SUBRULE(this.name)] },
-      { ALT: () => this.parenthesized(this.names) },
-    ]);
-    this.CONSUME(T.LambdaArrow);
-    const body = this.SUBRULE(this.expression);
-    return { kind: 'lambda', params, body, span: this.spanFrom(start) };
+    return { kind: 'scalarQuery', query: this.SUBRULE(this.subquery), span: this.spanFrom(start) };
   });
 
   private readonly arrayConstructor = this.RULE('arrayConstructor', (): Expression => {

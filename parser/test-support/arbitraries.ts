@@ -17,6 +17,7 @@ const nameText = oneof(
   constantFrom('A', 'B', '1ST', '1E', '1E5', '1E5X', '42', 'A@B', '@A'),
   constantFrom('ARRAY', 'MAP', 'STRUCT', 'EMIT', 'PARTITION', 'IF', 'TABLES', 'FUNCTION', 'COLUMN', 'DAYS'),
   constantFrom('ROUTE', 'GRACE', 'PERIOD', 'PROCESS', 'FOR', 'OF', 'SYSTEM_TIME', 'AFTER', 'BUFFER', 'BYTES'),
+  constantFrom('ORDER', 'UNION', 'QUALIFY', 'OFFSET', 'OVER', 'FILTER', 'INTERVAL', 'DATE', 'CURRENT', 'ROW'),
   constantFrom(...UNRESERVED_WORDS),
   constantFrom(...RESERVED_WORDS),
   awkwardText.filter((text) => text !== ''),
@@ -44,6 +45,19 @@ export const { type } = fc.letrec((tie) => ({
   ),
 }));
 
+const sortKeys = (expression) =>
+  some(record({ expression, descending: boolean(), nulls: maybe(constantFrom('FIRST', 'LAST')) }));
+const plainQuery = node('query', { select: some(node('all')), from: node('source', { name }) });
+
+function overOf(inner) {
+  const bound = oneof(
+    node('currentRow'),
+    record({ kind: constantFrom('PRECEDING', 'FOLLOWING'), distance: maybe(inner) }),
+  );
+  const frame = record({ unit: constantFrom('ROWS', 'RANGE'), start: bound, end: bound });
+  return record({ partitionBy: maybe(any(inner)), orderBy: maybe(sortKeys(inner)), frame: maybe(frame) });
+}
+
 function expressionsUpTo(depth: number) {
   const leaf = oneof(literal, node('column', { source: maybe(name), name }));
   if (depth === 0) return leaf;
@@ -54,6 +68,19 @@ function expressionsUpTo(depth: number) {
     { arbitrary: leaf, weight: 6 },
     node('call', { name, args: any(oneof(inner, lambda)), star: constant(false) }),
     node('call', { name, args: constant([]), star: constant(true) }),
+    node('call', {
+      name,
+      args: some(leaf),
+      star: constant(false),
+      distinct: maybe(constant(true)),
+      filter: maybe(inner),
+      over: maybe(overOf(leaf)),
+    }),
+    node('typed', { type: constantFrom('DATE', 'TIME', 'TIMESTAMP'), text: awkwardText }),
+    node('interval', { text: constantFrom('5 MINUTES', "1 day's") }),
+    node('inQuery', { negated, operand, query: plainQuery }),
+    node('exists', { query: plainQuery }),
+    node('scalarQuery', { query: plainQuery }),
     node('field', { base, name }),
     node('subscript', { base, index: inner }),
     node('sign', { operator: constantFrom('+', '-'), operand }),
@@ -90,6 +117,7 @@ const duration = record({
 const windowOptions = { retention: maybe(duration), grace: maybe(duration) };
 const source = oneof(
   node('source', { name, asOf: maybe(small), alias: maybe(name) }),
+  node('subquery', { query: plainQuery, alias: maybe(name) }),
   node('process', { processor: name, input: name, partitionBy: maybe(any(small)), alias: maybe(name) }),
 );
 const buffer = maybe(
@@ -114,7 +142,8 @@ const join = node('join', {
   on: small,
 }).map((clause) => (clause.within ? { ...clause, grace: undefined } : clause));
 
-const query = node('query', {
+const select = node('query', {
+  distinct: maybe(constant(true)),
   select: some(
     oneof(
       node('expression', { expression: small, alias: maybe(name) }),
@@ -127,7 +156,7 @@ const query = node('query', {
     .map(([first, joins]) => joins.reduce((left, next) => ({ ...next, left }), first)),
   window: maybe(
     oneof(
-      node('tumbling', { size: duration, ...windowOptions }),
+      node('tumbling', { size: duration, zone: maybe(record({ text: awkwardText })), ...windowOptions }),
       node('hopping', { size: duration, advance: duration, ...windowOptions }),
       node('session', { gap: duration, ...windowOptions }),
     ),
@@ -136,10 +165,23 @@ const query = node('query', {
   groupBy: maybe(any(small)),
   partitionBy: maybe(any(small)),
   having: maybe(small),
+  qualify: maybe(small),
+});
+const union = node('query', {
+  select: constant([{ kind: 'all' }]),
+  from: node('union', { branches: fc.tuple(select, select) }),
+});
+const outerClauses = record({
+  with: maybe(some(record({ name, query: plainQuery }))),
   routeBy: maybe(small),
+  orderBy: maybe(sortKeys(small)),
   emit: maybe(emit),
   limit: maybe(record({ rows: integer })),
+  offset: maybe(record({ rows: fc.nat() })),
 });
+const query = fc
+  .tuple(oneof(select, select, union), outerClauses)
+  .map(([body, rest]) => ({ ...body, ...rest }));
 
 const sourceKind = constantFrom('STREAM', 'TABLE');
 const connectorKind = constantFrom('SOURCE', 'SINK');
