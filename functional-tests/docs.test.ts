@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { run } from '../engine/planner/expressions/test-support/harness.js';
 import { CREATE_PROPERTIES } from '../engine/planner/statements/properties.js';
@@ -36,8 +36,10 @@ async function rowsOf(instance, block) {
   return lines;
 }
 
-describe('docs/sql.md', () => {
-  const manual = read('sql.md');
+const SQL_PAGES = ['sql.md', ...readdirSync(new URL('sql/', DOCS_FOLDER)).map((name) => `sql/${name}`)];
+
+describe.each(SQL_PAGES)('docs/%s', (page) => {
+  const manual = read(page);
   const blocks = [...manual.matchAll(/^```sql\n([^]*?)^```/gm)].map(([, block]) => block);
   const expressions = [...manual.replaceAll('\\|', '|').matchAll(/`([^`\n]+)` → (?:`([^`]+)`|NULL)/g)];
 
@@ -58,9 +60,10 @@ describe('docs/sql.md', () => {
   it.each(expressions.map(([, sql, result = null]) => [sql, result]))('%s gives %s', (sql, result) => {
     expect(run(sql).text).toBe(result);
   });
+});
 
-  it('lists the reserved words and the WITH properties', () => {
-    expect(manual.replaceAll('\n', ' ')).toContain(`text ${RESERVED_WORDS.join(' ')} \`\`\``);
-    expect(CREATE_PROPERTIES.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
-  });
+it('docs/sql.md lists the reserved words and the WITH properties', () => {
+  const manual = read('sql.md');
+  expect(manual.replaceAll('\n', ' ')).toContain(`text ${RESERVED_WORDS.join(' ')} \`\`\``);
+  expect(CREATE_PROPERTIES.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });

@@ -20,6 +20,7 @@ import { createRekey } from './rekey.js';
 import { StreamStreamJoin } from './stream-stream-join.js';
 import { createStreamTableJoin } from './stream-table-join.js';
 import { createTableTableJoin } from './table-table-join.js';
+import { createUnion } from './union.js';
 import { createVersionedJoin } from './versioned-join.js';
 import { createVersionedTable } from './versioned-table.js';
 
@@ -43,6 +44,8 @@ export function createOperator(
       return createFilter(step, input, context, emit);
     case 'project':
       return createProject(step, context, emit);
+    case 'union':
+      return createUnion(step, emit);
     case 'flatMap':
       return createFlatMap(step, context, emit);
     case 'process':

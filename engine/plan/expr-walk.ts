@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Expr } from './expr.js';
+import { column, type Expr } from './expr.js';
 
 /** Rewrites from the top down, lambda bodies included. A replacement is not looked into. */
 export function mapExpr(expr: Expr, replace: (expr: Expr) => Expr | undefined): Expr {
@@ -25,6 +25,38 @@ export function columnsOf(expr: Expr): Set<number> {
     return undefined;
   });
   return indexes;
+}
+
+export function columnsIn(expressions: readonly Expr[]): number[] {
+  return expressions.flatMap((expression) => [...columnsOf(expression)]);
+}
+
+/** For the same columns in a row where they stand `by` places later. */
+export function shiftColumns(expr: Expr, by: number): Expr {
+  return mapExpr(expr, (node) => (node.kind === 'column' ? column(node.index + by, node.type) : undefined));
+}
+
+/** The operands of a chain of ANDs, in order. */
+export function conjunctsOf(expr: Expr): Expr[] {
+  const conjuncts: Expr[] = [];
+  const pending = [expr];
+  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+    if (next.kind === 'logical' && next.operator === 'AND') pending.push(next.right, next.left);
+    else conjuncts.push(next);
+  }
+  return conjuncts;
+}
+
+/** Undefined for none. */
+export function conjunction(conjuncts: readonly Expr[]): Expr | undefined {
+  if (conjuncts.length === 0) return undefined;
+  return conjuncts.reduce((left, right) => ({
+    kind: 'logical',
+    operator: 'AND',
+    left,
+    right,
+    type: left.type,
+  }));
 }
 
 export function sameExpr(a: Expr, b: Expr): boolean {

@@ -44,10 +44,29 @@ export type SourceStep = StepOf<
  * A stream drops the rows that fail, and null rows. A table turns a failing row into a deletion, and,
  * when its input has old rows, drops a change whose old and new rows are both absent or failing.
  */
-export type FilterStep = StepOf<'filter', { input: string; predicate: Expr }>;
+export type FilterStep = StepOf<
+  'filter',
+  {
+    input: string;
+    predicate: Expr;
+    /** A copy of part of a later filter, which keeps rows out of a store. */
+    guardsStore?: true | undefined;
+  }
+>;
 
 /** Keeps the key. A null row stays null. */
-export type ProjectStep = StepOf<'project', { input: string; expressions: readonly Expr[] }>;
+export type ProjectStep = StepOf<
+  'project',
+  {
+    input: string;
+    expressions: readonly Expr[];
+    /** The last column gets the change's time in place of its expression. Never with old rows. */
+    endsInTime?: true | undefined;
+  }
+>;
+
+/** Merges streams that have the same columns. If its shape has no key, it drops theirs. */
+export type UnionStep = StepOf<'union', { inputs: readonly string[] }>;
 
 /** Appends one column per table function. Their results are zipped, and short ones padded with NULL. */
 export type FlatMapStep = StepOf<'flatMap', { input: string; calls: readonly FunctionCall[] }>;
@@ -272,6 +291,7 @@ export type Step =
   | SourceStep
   | FilterStep
   | ProjectStep
+  | UnionStep
   | FlatMapStep
   | ProcessStep
   | RekeyStep
@@ -313,5 +333,6 @@ export interface PhysicalPlan {
 
 export function inputsOf(step: Step): readonly string[] {
   if ('input' in step) return [step.input];
+  if ('inputs' in step) return step.inputs;
   return 'left' in step ? [step.left, step.right] : [];
 }

@@ -102,6 +102,7 @@ export function storesOf(step: Step): readonly StoreDeclaration[] {
     case 'source':
     case 'filter':
     case 'project':
+    case 'union':
     case 'flatMap':
     case 'rekey':
     case 'repartition':

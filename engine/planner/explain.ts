@@ -3,12 +3,16 @@ import type { Expr, FunctionCall } from '../plan/expr.js';
 import { inputsOf, type AggregateWindow, type PhysicalPlan, type Step } from '../plan/steps.js';
 import { storesOf } from '../plan/stores-of.js';
 import type { TopicLayout } from '../types/schema.js';
+import { growthWarnings } from './explain-growth.js';
 import { planOptions, stepOptions } from './explain-options.js';
 
 /** The plan as a tree, from its output down to its sources, and then its stores and options. */
 export function explainPlan(plan: PhysicalPlan): string {
   const byName = new Map(plan.steps.map((step) => [step.name, step]));
+  const shown = new Set<Step>();
   const linesOf = (step: Step, indent: string): string[] => {
+    if (shown.has(step)) return [`${indent}The same rows as above [${step.name}]`];
+    shown.add(step);
     const inputs = inputsOf(step).flatMap((name) => byName.get(name) ?? []);
     const columnNames = inputs[0]?.shape.columns.map((field) => field.name) ?? [];
     return [
@@ -21,6 +25,7 @@ export function explainPlan(plan: PhysicalPlan): string {
   return [
     ...(last === undefined ? [] : linesOf(last, '')),
     ...section('Stores', stores),
+    ...section('Warnings', growthWarnings(plan)),
     ...section('Options', planOptions(plan)),
   ].join('\n');
 }
@@ -39,12 +44,16 @@ function describeStep(step: Step, columnNames: readonly string[]): string {
     case 'filter':
       return `Filter ${text(step.predicate)}`;
     case 'project': {
-      const items = step.expressions.map((expr, index) => {
+      const items = step.expressions.flatMap((expr, index) => {
         const name = step.shape.columns[index]?.name;
+        // A column that nothing reads is left NULL.
+        if (expr.kind === 'constant' && expr.value === null) return [];
         return text(expr) === name ? name : `${text(expr)} AS ${name}`;
       });
-      return `Project ${items.join(', ')}`;
+      return `Project ${items.join(', ') || 'no column'}`;
     }
+    case 'union':
+      return 'Merge by time';
     case 'flatMap':
       return `Expand ${step.calls.map(callText).join(', ')}`;
     case 'process':

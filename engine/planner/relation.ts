@@ -34,8 +34,26 @@ export type JoinWindow = Pick<StreamStreamJoinStep, 'beforeMs' | 'afterMs' | 'gr
 type RelationOf<Op extends string, Fields> = Readonly<{ op: Op; name: string } & Heading & Fields>;
 
 export type Scan = RelationOf<'scan', { source: Source; partitions: number }>;
-export type Filter = RelationOf<'filter', { input: Relation; predicate: Expr }>;
+export type Filter = RelationOf<
+  'filter',
+  { input: Relation; predicate: Expr; guardsStore?: true | undefined }
+>;
 export type Project = RelationOf<'project', { input: Relation; expressions: readonly Expr[] }>;
+/** The SELECT list of a subquery. Several relations may have the same one as their input, and it then runs once. */
+export type Derived = RelationOf<
+  'derived',
+  {
+    input: Relation;
+    expressions: readonly Expr[];
+    /** Starts the names of the subquery's steps. */
+    scope: string;
+    /** The last column is the time of each change. */
+    endsInTime?: true | undefined;
+  }
+>;
+export type Union = RelationOf<'union', { inputs: readonly Relation[] }>;
+/** A table's changes as a stream, in which a deletion is a record without a value. */
+export type Changes = RelationOf<'changes', { input: Relation }>;
 export type FlatMap = RelationOf<'flatMap', { input: Relation; calls: readonly FunctionCall[] }>;
 export type PartitionBy = RelationOf<'partitionBy', { input: Relation; keys: readonly Expr[] }>;
 export type Aggregate = RelationOf<
@@ -79,7 +97,18 @@ export type Processed = RelationOf<
 
 /** The logical plan. Any node can be the input of any other. Its `name` names the steps made from it. */
 export type Relation =
-  Scan | Filter | Project | FlatMap | PartitionBy | Aggregate | Join | ForeignKeyJoin | Processed;
+  | Scan
+  | Filter
+  | Project
+  | Derived
+  | Union
+  | Changes
+  | FlatMap
+  | PartitionBy
+  | Aggregate
+  | Join
+  | ForeignKeyJoin
+  | Processed;
 
 export function headingOf({ kind, key, window, columns }: Heading): Heading {
   return { kind, key, window, columns };
@@ -89,18 +118,35 @@ export function filter(name: string, input: Relation, predicate: Expr): Filter {
   return { op: 'filter', name, ...headingOf(input), input, predicate };
 }
 
+export function inputsOfRelation(relation: Relation): readonly Relation[] {
+  if ('input' in relation) return [relation.input];
+  if ('inputs' in relation) return relation.inputs;
+  return 'left' in relation ? [relation.left, relation.right] : [];
+}
+
+/** The relation and all under it, each once, from left to right. */
+export function relationsIn(relation: Relation, found = new Set<Relation>()): Set<Relation> {
+  if (found.has(relation)) return found;
+  found.add(relation);
+  for (const input of inputsOfRelation(relation)) relationsIn(input, found);
+  return found;
+}
+
 /** The scans under a relation, from left to right. */
 export function scansOf(relation: Relation): Scan[] {
-  if (relation.op === 'scan') return [relation];
-  return 'left' in relation
-    ? [...scansOf(relation.left), ...scansOf(relation.right)]
-    : scansOf(relation.input);
+  return [...relationsIn(relation)].filter((each) => each.op === 'scan');
+}
+
+/** The first relation under any filters and projections. */
+export function beneathRowSteps(relation: Relation): Relation {
+  const { op } = relation;
+  return op === 'filter' || op === 'project' || op === 'derived' ? beneathRowSteps(relation.input) : relation;
 }
 
 /** How long a versioned table keeps its history. Filters and projections of one are versioned too. */
 export function historyOf(relation: Relation): number | undefined {
-  if (relation.op === 'filter' || relation.op === 'project') return historyOf(relation.input);
-  return relation.op === 'scan' ? relation.source.historyMs : undefined;
+  const origin = beneathRowSteps(relation);
+  return origin.op === 'scan' ? origin.source.historyMs : undefined;
 }
 
 export function fieldsOf(columns: readonly Field[]): Field[] {

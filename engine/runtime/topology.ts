@@ -1,6 +1,6 @@
 import { storesOf } from '../plan/stores-of.js';
 import { inputsOf, type PhysicalPlan, type Step } from '../plan/steps.js';
-import { stagesOf } from './stages.js';
+import { stagesOf } from '../plan/stages.js';
 
 /**
  * The stages of a query, in the text form of a Kafka Streams topology, which tools exist to draw. A push or

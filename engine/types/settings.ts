@@ -13,3 +13,10 @@ export function numberSetting(settings: Settings, name: string, fallback: number
   const text = settings[name];
   return text === undefined ? fallback : Number(text);
 }
+
+export const STANDARD_SQL = 'millrace.sql.standard';
+
+/** Whether a query follows standard SQL where ksqlDB departs from it. */
+export function isStandard(settings: Settings): boolean {
+  return booleanSetting(settings, STANDARD_SQL, false);
+}

@@ -71,6 +71,8 @@ const QUERY_SETTINGS: readonly Entry[] = [
   ['ksql.assert.schema.default.timeout.ms', atLeast(0), '1000', 'How long ASSERT SCHEMA waits without TIMEOUT.'],
   ['ksql.new.query.planner.enabled', BOOLEAN, 'false',
     'Whether a persistent stream query may select none of its key columns, and so drop the key.'],
+  ['millrace.sql.standard', BOOLEAN, 'false',
+    "Whether a query follows standard SQL where ksqlDB departs from it. It is stored with the query."],
   ['ksql.suppress.enabled', BOOLEAN, 'true', 'Whether EMIT FINAL is allowed.'],
   ['ksql.variable.substitution.enable', BOOLEAN, 'true', 'Whether ${name} is replaced by its variable.'],
   ['ksql.functions.collect_list.limit', atLeast(-1), '-1', 'The most items that COLLECT_LIST keeps; -1 is all.'],

@@ -144,12 +144,19 @@ class ExpressionBinder implements Binder {
         return bindMap(node, this);
       case 'struct':
         return bindStruct(node, this);
+      case 'typed':
+      case 'interval':
+        throw new SqlError('This literal is not supported', { kind: 'unsupported', span: node.span });
       case 'atTimeZone':
         throw new SqlError('AT TIME ZONE is not supported', {
           kind: 'unsupported',
           span: node.span,
           hint: 'Use CONVERT_TZ, or pass a time zone to FORMAT_TIMESTAMP.',
         });
+      case 'inQuery':
+      case 'exists':
+      case 'scalarQuery':
+        throw new SqlError('A subquery cannot stand here', { kind: 'unsupported', span: node.span });
       case 'lambda':
         throw new SqlError('A lambda can only be an argument of a function such as TRANSFORM', {
           span: node.span,
@@ -164,7 +171,10 @@ class ExpressionBinder implements Binder {
   }
 
   private bindCall(call: Call): Expr {
+    if (call.over) throw new SqlError('OVER is not supported', { kind: 'unsupported', span: call.span });
     const definition = findFunction(call, this.scope);
+    if (call.distinct ?? call.filter)
+      throw new SqlError('DISTINCT and FILTER are not supported', { span: call.span });
     if (definition.kind === 'SCALAR') return { kind: 'call', ...resolveCall(call, definition, this) };
     if (definition.kind === 'TABLE' && this.progress.openCases > 0) {
       throw new SqlError(`The table function ${definition.name} cannot be used inside CASE`, {

@@ -9,9 +9,14 @@ import { withOrigins } from './column-origins.js';
  * Otherwise a call added to SELECT would move those of HAVING.
  */
 export function withCallsInOrder(plan: PhysicalPlan, earlier: PhysicalPlan): PhysicalPlan {
-  const aggregate = plan.steps.find((step) => step.kind === 'aggregate');
-  const stored = earlier.steps.find((step) => step.kind === 'aggregate');
-  if (aggregate === undefined || stored === undefined) return plan;
+  return earlier.steps
+    .filter((step) => step.kind === 'aggregate')
+    .reduce((reordered, stored) => withCallsOf(stored, reordered, earlier), plan);
+}
+
+function withCallsOf(stored: AggregateStep, plan: PhysicalPlan, earlier: PhysicalPlan): PhysicalPlan {
+  const aggregate = plan.steps.find(({ name }) => name === stored.name);
+  if (aggregate?.kind !== 'aggregate') return plan;
   const calls = callsOf(aggregate, plan);
   const kept = callsOf(stored, earlier).map((old) => calls.findIndex((call) => isDeepStrictEqual(call, old)));
   if (kept.includes(-1)) return plan;
@@ -35,7 +40,9 @@ export function withCallsInOrder(plan: PhysicalPlan, earlier: PhysicalPlan): Phy
       return { ...step, shape, calls: callOrder.map((index) => step.calls[index]!) };
     return step.kind === 'filter' ? { ...step, shape, predicate: move(step.predicate) } : { ...step, shape };
   });
-  return { ...plan, steps };
+  const isUnderstood = ({ kind, name }: Step): boolean =>
+    !carriers.has(name) || kind === 'aggregate' || kind === 'filter' || kind === 'emitFinal';
+  return steps.every(isUnderstood) ? { ...plan, steps } : plan;
 }
 
 function callsOf({ calls, input }: AggregateStep, plan: PhysicalPlan): unknown[] {

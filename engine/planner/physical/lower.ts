@@ -4,34 +4,23 @@ import { column, type Expr } from '../../plan/expr.js';
 import { sourceSlots } from '../../plan/source-row.js';
 import type { Shape, SourceStep } from '../../plan/steps.js';
 import { BIGINT } from '../../types/sql-type.js';
-import { coversKeyOf, isKeyOf, keySlotOf } from '../keys.js';
-import type { Aggregate, Heading, PartitionBy, Relation, Scan } from '../relation.js';
+import { isKeyOf, keySlotOf } from '../keys.js';
+import type { Heading, PartitionBy, Relation, Scan } from '../relation.js';
+import { lowerAggregate } from './lower-aggregate.js';
 import { lowerForeignKeyJoin } from './lower-foreign-key-join.js';
 import { lowerJoin } from './lower-join.js';
 import { lowerProcess } from './lower-process.js';
+import { lowerChanges, lowerDerived, lowerUnion } from './lower-subquery.js';
+import type { Lower, Needs } from './needs.js';
 import { partitioningOf } from './partitioning.js';
 import { shapeOf, type Flow, type PlanBuilder } from './plan-builder.js';
-
-/** What the steps downstream need of a table. Each need is the reason that EXPLAIN gives for a store. */
-export interface Needs {
-  readonly oldRows?: string | undefined;
-  /** The rows must be readable, from a store with only filters and projections after it. */
-  readonly stored?: string | undefined;
-  /** The query emits the very updates that ksqlDB would, and so no needless deletion. */
-  readonly everyUpdate?: boolean;
-  /** Old rows help, if they cost no store. */
-  readonly oldRowsIfFree?: boolean;
-  /** Of a versioned table: only the updates that change its current row, or all, for a join that stores them itself. */
-  readonly versions?: 'latest' | 'lookedUp';
-  /** The query's STATE_TTL, for its groups and for the tables that its stream joins. */
-  readonly ttlMs?: number | undefined;
-}
 
 /** Turns a logical plan into steps, adding stores and repartitions only where something needs them. */
 export function lower(relation: Relation, needs: Needs, plan: PlanBuilder): Flow {
   const { name } = relation;
   const oldRows = relation.kind === 'table' && (needs.oldRows !== undefined || needs.oldRowsIfFree === true);
   const shapeAfter = (input: Flow): Shape => shapeOf(relation, oldRows && input.shape.oldRows);
+  const lowerInput: Lower = (input, inputNeeds) => lower(input, inputNeeds, plan);
   switch (relation.op) {
     case 'scan':
       return lowerScan(relation, needs, plan);
@@ -46,7 +35,14 @@ export function lower(relation: Relation, needs: Needs, plan: PlanBuilder): Flow
         plan,
       );
       return plan.add(
-        { kind: 'filter', name, shape: shapeAfter(input), input: input.name, predicate: relation.predicate },
+        {
+          kind: 'filter',
+          name,
+          shape: shapeAfter(input),
+          input: input.name,
+          predicate: relation.predicate,
+          guardsStore: relation.guardsStore,
+        },
         input.partitioning,
       );
     }
@@ -58,6 +54,12 @@ export function lower(relation: Relation, needs: Needs, plan: PlanBuilder): Flow
         input.partitioning,
       );
     }
+    case 'derived':
+      return lowerDerived(relation, needs, plan, lowerInput);
+    case 'union':
+      return lowerUnion(relation, needs, plan, lowerInput);
+    case 'changes':
+      return lowerChanges(relation, needs, plan, lowerInput);
     case 'flatMap': {
       const input = lower(relation.input, needs, plan);
       return plan.add(
@@ -70,7 +72,7 @@ export function lower(relation: Relation, needs: Needs, plan: PlanBuilder): Flow
     case 'partitionBy':
       return lowerPartitionBy(relation, lower(relation.input, { ttlMs: needs.ttlMs }, plan), plan);
     case 'aggregate':
-      return lowerAggregate(relation, oldRows, needs.ttlMs, plan);
+      return lowerAggregate(relation, oldRows, needs.ttlMs, plan, lowerInput);
     case 'foreignKeyJoin': {
       const reason = needs.stored ?? needs.oldRows;
       const joined = lowerForeignKeyJoin(
@@ -173,43 +175,4 @@ function overKey(expr: Expr, relation: Heading): Expr {
   return mapExpr(expr, (node) =>
     node.kind === 'column' ? column(slotOf(node.index)!, node.type) : undefined,
   );
-}
-
-function lowerAggregate(
-  relation: Aggregate,
-  oldRows: boolean,
-  ttlMs: number | undefined,
-  plan: PlanBuilder,
-): Flow {
-  const { name, groupBy, calls, over } = relation;
-  const shape = shapeOf(relation, oldRows && !relation.emitFinal);
-  const needs: Needs = { oldRows: "an aggregate takes back a changed row's old values", versions: 'latest' };
-  let input = lower(relation.input, needs, plan);
-  if (!isKeyOf(relation.input, groupBy) || relation.input.window !== undefined) {
-    const how = { purpose: 'group', keys: groupBy } as const;
-    input = plan.rekey(`${name}-key`, input, { key: shape.key }, how, coversKeyOf(relation.input, groupBy));
-  }
-  const { partitions, byKey } = input.partitioning;
-  if (!byKey && partitions > 1)
-    input = plan.repartition(`${name}-input`, input, partitions, plan.hashingFor(shape.key));
-
-  const window = over && { window: over };
-  const retracts = relation.input.kind === 'table' && { retracts: true };
-  const aggregated = plan.add(
-    { kind: 'aggregate', name, shape, input: input.name, calls, ...window, ...retracts, ttlMs },
-    input.partitioning,
-  );
-  if (!relation.emitFinal || over === undefined) return aggregated;
-  // A row exactly one gap after a session still joins it.
-  const closeAfterMs = over.graceMs + (over.kind === 'session' ? over.gapMs + 1 : 0);
-  // A window leaves once, so its old row is always absent, and null is the truth.
-  const final = {
-    kind: 'emitFinal',
-    name: `${name}-final`,
-    shape: { ...shape, oldRows },
-    input: name,
-    closeAfterMs,
-    buffer: relation.finalBuffer,
-  } as const;
-  return plan.add(final, aggregated.partitioning);
 }

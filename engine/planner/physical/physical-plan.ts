@@ -7,12 +7,15 @@ import {
   type SinkStep,
 } from '../../plan/steps.js';
 import { windowRetentionMs } from '../../plan/stores-of.js';
-import type { Settings } from '../../types/settings.js';
+import { isStandard, type Settings } from '../../types/settings.js';
 import type { Calming } from '../query/emit-clause.js';
-import { historyOf, type Project, type Relation } from '../relation.js';
-import { lower, type Needs } from './lower.js';
+import { beneathRowSteps, historyOf, type Project, type Relation } from '../relation.js';
+import { lower } from './lower.js';
+import type { Needs } from './needs.js';
 import { hashingOf } from './partitioning.js';
 import { PlanBuilder, type Flow } from './plan-builder.js';
+import { pruneColumns } from './prune-columns.js';
+import { pushFilters } from './push-filters.js';
 
 const ROUTED_REASON = 'a deletion goes to the topic that its row went to';
 
@@ -57,7 +60,7 @@ export function physicalPlan(relation: Relation, request: PlanRequest): Physical
   // A store of its own would keep every window for ever, so windows bring their old rows along.
   const routing = routesTable && relation.window !== undefined && { oldRows: ROUTED_REASON };
   let flow = lower(
-    relation,
+    pushFilters(relation, { intoStores: isStandard(settings), expires: ttlMs !== undefined }),
     { ...request.needs, ...routing, ttlMs: expiresWithin ? ttlMs : undefined },
     plan,
   );
@@ -78,13 +81,18 @@ export function physicalPlan(relation: Relation, request: PlanRequest): Physical
     flow = plan.materialize('routed', flow, { reason: ROUTED_REASON }, true);
   if (end !== undefined)
     plan.add({ name: end.kind, shape: flow.shape, input: flow.name, ...end }, flow.partitioning);
-  return { version: PLAN_VERSION, steps: plan.steps, settings, ...(options && { options }) };
+  return {
+    version: PLAN_VERSION,
+    steps: pruneColumns(plan.steps, end?.kind !== 'result'),
+    settings,
+    ...(options && { options }),
+  };
 }
 
 /** Such a table expires by forgetting its groups. Any other only hides rows that its inputs still have. */
 function groupsStream(relation: Relation): boolean {
-  if (relation.op === 'filter' || relation.op === 'project') return groupsStream(relation.input);
-  return relation.op === 'aggregate' && relation.input.kind === 'stream';
+  const origin = beneathRowSteps(relation);
+  return origin.op === 'aggregate' && origin.input.kind === 'stream';
 }
 
 function calm(input: Flow, calming: Calming | undefined, plan: PlanBuilder): Flow {

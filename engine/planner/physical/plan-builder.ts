@@ -1,10 +1,13 @@
 import { SqlError } from '../../../parser/errors.js';
 import type { Expr } from '../../plan/expr.js';
-import type { MaterializeStep, RekeyStep, Shape, Step } from '../../plan/steps.js';
+import { stagesOf, upstreamOf, type Stage } from '../../plan/stages.js';
+import { inputsOf, type MaterializeStep, type RekeyStep, type Shape, type Step } from '../../plan/steps.js';
 import type { Settings } from '../../types/settings.js';
 import { formatType, type Field } from '../../types/sql-type.js';
-import { fieldsOf, type Heading } from '../relation.js';
+import { fieldsOf, type Heading, type Relation } from '../relation.js';
 import { ownHashing, type Hashing, type Partitioning } from './partitioning.js';
+
+const MAX_STEPS = 2000;
 
 /** The output of a step that has been added to the plan. */
 export interface Flow {
@@ -19,6 +22,10 @@ export function shapeOf({ kind, key, window, columns }: Heading, oldRows: boolea
 
 export class PlanBuilder {
   readonly steps: Step[] = [];
+  /** The output of each subquery that has been added, for its next reader. */
+  readonly subqueries = new Map<Relation, Flow>();
+  private readonly flows = new Map<string, Flow>();
+  private scope = '';
 
   constructor(
     readonly settings: Settings,
@@ -34,8 +41,19 @@ export class PlanBuilder {
       : ownHashing(key);
   }
 
-  add(step: Step, partitioning: Partitioning): Flow {
-    if (this.steps.some(({ name }) => name === step.name)) {
+  /** The steps that `build` adds have names that start with `scope`. */
+  within(scope: string, build: () => Flow): Flow {
+    const outer = this.scope;
+    this.scope = scope;
+    const flow = build();
+    this.scope = outer;
+    return flow;
+  }
+
+  /** Later steps must name this one as the result does, since a subquery's scope is put before its name. */
+  add(written: Step, partitioning: Partitioning): Flow {
+    const step = { ...this.withoutLoop(written), name: this.scope + written.name };
+    if (this.flows.has(step.name)) {
       throw new SqlError(
         `Two steps of the query would have the name ${step.name}, and so share their state`,
         {
@@ -43,8 +61,42 @@ export class PlanBuilder {
         },
       );
     }
-    this.steps.push(step);
-    return { name: step.name, shape: step.shape, partitioning };
+    if (this.steps.push(step) > MAX_STEPS) {
+      throw new SqlError(`The query has more than ${MAX_STEPS} steps`, {
+        hint: 'Store a part of it with CREATE … AS SELECT, and read that.',
+      });
+    }
+    const flow = { name: step.name, shape: step.shape, partitioning };
+    this.flows.set(step.name, flow);
+    return flow;
+  }
+
+  /**
+   * Where the rows of one subquery meet again, and only some have been repartitioned, a stage would feed itself.
+   * So the others are moved too, to the partitions that they are in.
+   */
+  private withoutLoop(step: Step): Step {
+    const names = inputsOf(step);
+    if (names.length < 2 || this.subqueries.size === 0) return step;
+    const stages = stagesOf(this);
+    const stageOf = (name: string): Stage =>
+      stages.find(({ name: last, steps }) => last === name || steps.some((each) => each.name === name))!;
+    const isMoved = (name: string): boolean =>
+      this.steps.find((each) => each.name === name)!.kind === 'repartition';
+    const earlier = new Set(
+      names.flatMap((name) => [
+        ...upstreamOf(stageOf(name), stages),
+        ...(isMoved(name) ? [stageOf(name)] : []),
+      ]),
+    );
+    const inputs = names.map((name, side) => {
+      if (isMoved(name) || !earlier.has(stageOf(name))) return name;
+      const flow = this.flows.get(name)!;
+      const { partitions, hashing = ownHashing(flow.shape.key) } = flow.partitioning;
+      return this.repartition(`${step.name}-side${side + 1}`, flow, partitions, hashing).name;
+    });
+    if ('inputs' in step) return { ...step, inputs };
+    return 'left' in step ? { ...step, left: inputs[0]!, right: inputs[1]! } : step;
   }
 
   materialize(

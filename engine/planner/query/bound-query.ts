@@ -1,4 +1,5 @@
 import type { Expression } from '../../../parser/ast.js';
+import type { Expr } from '../../plan/expr.js';
 import type { Relation } from '../relation.js';
 import type { Item } from './select-list.js';
 
@@ -16,4 +17,6 @@ export interface BoundQuery {
   readonly items: readonly Item[];
   /** One for each key column of the relation. */
   readonly keySpellings: readonly KeySpelling[];
+  /** The column that has each row's time, if there is one. */
+  readonly rowTime?: Expr | undefined;
 }

@@ -20,6 +20,16 @@ export interface KeysAndValues {
  */
 export function splitKeysAndValues(query: BoundQuery, span: Span): KeysAndValues {
   const keys = query.relation.key.map((_, index) => itemsForKey(query, index));
+  const hidden = query.relation.key.find((_, index) => query.keySpellings[index]?.texts.length === 0);
+  if (hidden !== undefined) {
+    throw new SqlError(
+      `A subquery leaves out the key column ${formatName(hidden.name)}, which tells the table's rows apart`,
+      {
+        span,
+        hint: 'Select it there and here, or give the result another key with GROUP BY.',
+      },
+    );
+  }
   const missing = query.keySpellings.filter((_, index) => keys[index]?.length === 0);
   if (missing.length > 0) {
     const wanted = listOf(

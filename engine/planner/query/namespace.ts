@@ -35,6 +35,14 @@ export class Namespace {
     return this.sources.length > 1;
   }
 
+  /** The same columns, as those of one source with another alias. */
+  renamed(source: string): Namespace {
+    return new Namespace(
+      [source],
+      this.columns.map((named) => ({ ...named, source })),
+    );
+  }
+
   has(name: string): boolean {
     return this.byName.has(name);
   }
@@ -88,10 +96,10 @@ export function exprOf(named: NamedColumn): Expr {
   return column(named.index, named.type);
 }
 
-/** The scope of a clause that sees single rows, and so has no place for aggregate or table functions. */
 /** What it takes to bind an expression. */
 export type NameContext = Pick<PlanContext, 'catalog' | 'functions' | 'settings'>;
 
+/** The scope of a clause that sees single rows, and so has no place for aggregate or table functions. */
 export function rowScope(names: Namespace, clause: string, context: NameContext): Scope {
   return {
     functions: context.functions,

@@ -3,28 +3,67 @@ import { SqlError } from '../../../parser/errors.js';
 import { booleanSetting } from '../../types/settings.js';
 import { bindPredicate } from '../expressions/bind.js';
 import type { PlanContext } from '../planned.js';
-import { filter } from '../relation.js';
+import { filter, headingOf } from '../relation.js';
 import { planAggregation } from './aggregation.js';
 import type { BoundQuery } from './bound-query.js';
 import { planFrom } from './from.js';
+import { checkKnownType } from './key-type.js';
 import { rowScope } from './namespace.js';
+import { mentionsRowTime, type QueryContext, type QueryUse } from './query-context.js';
 import { planRowQuery } from './row-query.js';
 import type { NamedRelation } from './scan.js';
+import { withNamedQueries } from './subquery.js';
 
-/** Resolves names and types, and builds the logical plan. */
-export async function bindQuery(query: Query, context: PlanContext): Promise<BoundQuery> {
-  return bindQueryOver(await planFrom(query.from, context), query, context);
-}
-
-export function bindQueryOver(
-  { relation, names }: NamedRelation,
+/** Resolves names and types, and builds the logical plan. `adapt` may change what the outermost FROM yields. */
+export function bindQuery(
   query: Query,
   context: PlanContext,
-): BoundQuery {
+  use: QueryUse = {},
+  adapt?: (from: NamedRelation) => NamedRelation,
+): Promise<BoundQuery> {
+  const readsRowTime = mentionsRowTime(query);
+  return bindIn(
+    query,
+    { ...context, ...use, scope: '', named: new Map(), readsRowTime, bind: bindIn },
+    adapt,
+  );
+}
+
+async function bindIn(
+  query: Query,
+  outer: QueryContext,
+  adapt = (from: NamedRelation): NamedRelation => from,
+): Promise<BoundQuery> {
+  const context = await withNamedQueries(query, outer);
+  const from = changesIfWanted(adapt(await planFrom(query.from, context)), query, context);
   checkClauses(query, context);
-  if (query.emit !== undefined) checkNoTimeTravel(query.from);
-  const predicate = query.where && bindPredicate(query.where, rowScope(names, 'WHERE', context), 'WHERE');
-  const from = { names, relation: predicate === undefined ? relation : filter('where', relation, predicate) };
+  if (!context.pull) checkNoTimeTravel(query.from);
+  const bound = bindOver(whereOver(from, query, context), query, context);
+  if (!context.typesNulls) for (const { expr, span } of bound.items) checkKnownType(expr.type, span);
+  return bound;
+}
+
+function changesIfWanted(from: NamedRelation, query: Query, { wantsStream }: QueryContext): NamedRelation {
+  const { relation: input, names } = from;
+  if (!wantsStream || input.kind !== 'table' || query.groupBy !== undefined || query.from.kind === 'join')
+    return from;
+  return { names, relation: { op: 'changes', name: 'changes', ...headingOf(input), kind: 'stream', input } };
+}
+
+function whereOver(from: NamedRelation, { where }: Query, context: QueryContext): NamedRelation {
+  if (where === undefined) return from;
+  const predicate = bindPredicate(where, rowScope(from.names, 'WHERE', context), 'WHERE');
+  return { ...from, relation: filter('where', from.relation, predicate) };
+}
+
+function bindOver(from: NamedRelation, query: Query, context: QueryContext): BoundQuery {
+  if (query.distinct) throw new SqlError('SELECT DISTINCT is not supported', { span: query.span });
+
+  if (query.qualify) throw new SqlError('QUALIFY is not supported', { span: query.span });
+
+  if (query.orderBy ?? query.offset)
+    throw new SqlError('ORDER BY and OFFSET are not supported', { span: query.span });
+
   return query.groupBy === undefined
     ? planRowQuery(query, from, context)
     : planAggregation(query, query.groupBy, from, context);

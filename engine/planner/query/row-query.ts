@@ -40,6 +40,7 @@ export function planRowQuery(
       relation: withTableFunctions(input, collector),
       items,
       keySpellings: columnSpellings(input, names),
+      rowTime: rowTimeOf(names),
     };
   }
   if (input.kind === 'table') {
@@ -75,7 +76,14 @@ export function planRowQuery(
       form: expression.kind,
       texts: [formatExpression(expression)],
     })),
+    rowTime: rowTimeOf(names),
   };
+}
+
+/** A joined row has a time of its own, which no column holds. */
+function rowTimeOf(names: Namespace): Expr | undefined {
+  const named = names.columns.find(({ name, role }) => name === 'ROWTIME' && role === 'pseudo');
+  return named && !names.joined ? exprOf(named) : undefined;
 }
 
 /** PARTITION BY NULL gives none. */

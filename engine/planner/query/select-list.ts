@@ -6,7 +6,6 @@ import { formatType } from '../../types/sql-type.js';
 import { bindExpression } from '../expressions/bind.js';
 import type { Scope } from '../expressions/scope.js';
 import { starName, type NameGenerator } from './generated-names.js';
-import { checkKnownType } from './key-type.js';
 import { exprOf, SYSTEM_COLUMNS, type NamedColumn, type Namespace } from './namespace.js';
 
 /** One column of a query's result. */
@@ -43,9 +42,7 @@ export function plainStar(names: Namespace): StarColumn[] {
 }
 
 export function bindSelectList(select: readonly SelectItem[], environment: SelectEnvironment): Item[] {
-  const items = select.flatMap((item) => bindItem(item, environment));
-  for (const item of items) checkKnownType(item.expr.type, item.span);
-  return items;
+  return select.flatMap((item) => bindItem(item, environment));
 }
 
 export function checkDistinctNames(items: readonly Item[]): void {

@@ -3,10 +3,10 @@ import { SqlError } from '../../../parser/errors.js';
 import type { PhysicalPlan, TimestampColumn } from '../../plan/steps.js';
 import type { TopicLayout } from '../../types/schema.js';
 import type { PersistentQuery, Source } from '../catalog.js';
-import type { Needs } from '../physical/lower.js';
+import type { Needs } from '../physical/needs.js';
 import type { PlanContext, PlannedCommand } from '../planned.js';
 import { versionsWouldBeLost } from '../query/emit-clause.js';
-import { historyOf } from '../relation.js';
+import { beneathRowSteps, historyOf } from '../relation.js';
 import { queryCommand } from './command.js';
 import { replacedSource } from './new-source.js';
 import { bindPersistentQuery, fieldOf, sinkPlan, type StoredResult } from './persistent-query.js';
@@ -36,7 +36,7 @@ export async function planCreateAsSelect(
   const { name, sourceKind: kind } = statement;
   const replaced = replacedSource(statement, context);
   const properties = new Properties(statement.properties, CREATE_AS_PROPERTIES, name.span);
-  const result = await bindPersistentQuery(statement.query, context);
+  const result = await bindPersistentQuery(statement.query, context, { wantsStream: kind === 'STREAM' });
   checkResult(statement, result);
 
   const layout = sinkLayout(statement, result, properties, context);
@@ -137,12 +137,12 @@ function sinkKeyFormat(
   properties: Properties,
   settings: PlanContext['settings'],
 ): FormatChoice {
-  if (relation.op === 'partitionBy' && keys.length === 0) {
+  if ((relation.op === 'partitionBy' || firstScan.key.length > 0) && keys.length === 0) {
     const written = writtenFormat('KEY', properties);
     if (written !== undefined && written !== 'NONE' && properties.has('KEY_FORMAT')) {
       properties.refuse(
         'KEY_FORMAT',
-        'PARTITION BY NULL leaves no key, so the result cannot have a key format',
+        'The query leaves no key, so the result cannot have a key format',
         'Remove KEY_FORMAT.',
       );
     }
@@ -173,7 +173,7 @@ function resultRules(
   const rules = timeRules(properties, sourceKind, layout.window);
   if (rules.ttlMs !== undefined && historyOf(relation) !== undefined) refuseExpiringVersions(properties);
   if (rules.historyMs === undefined) return rules;
-  if (query.groupBy !== undefined || query.from.kind === 'join') {
+  if (beneathRowSteps(relation).op !== 'scan') {
     properties.refuse(
       'HISTORY_RETENTION',
       'The result of an aggregate or a join cannot be versioned, as a late row would have to rewrite its history',

@@ -8,7 +8,8 @@ import type { PlanContext } from '../planned.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import { calmingOf, type Calming } from '../query/emit-clause.js';
 import { itemsForKey, splitKeysAndValues, type KeysAndValues } from '../query/key-order.js';
-import { bindQuery, checkNoTimeTravel } from '../query/query.js';
+import type { QueryUse } from '../query/query-context.js';
+import { bindQuery } from '../query/query.js';
 import type { Item } from '../query/select-list.js';
 import { scansOf, type Relation, type Scan } from '../relation.js';
 
@@ -22,17 +23,20 @@ export interface StoredResult extends KeysAndValues {
   readonly calming: Calming;
 }
 
-export async function bindPersistentQuery(query: Query, context: PlanContext): Promise<StoredResult> {
+export async function bindPersistentQuery(
+  query: Query,
+  context: PlanContext,
+  use: QueryUse = {},
+): Promise<StoredResult> {
   if (query.limit !== undefined) {
     throw new SqlError('A persistent query runs until it is stopped, so it cannot have LIMIT', {
       span: query.limit.span,
       hint: 'Remove it.',
     });
   }
-  checkNoTimeTravel(query.from);
-  const written = await bindRouted(query, context);
+  const written = await bindRouted(query, context, use);
   const { bound, route } = dropsKey(written.bound, context)
-    ? await bindRouted({ ...query, partitionBy: [{ kind: 'null', span: query.span }] }, context)
+    ? await bindRouted({ ...query, partitionBy: [{ kind: 'null', span: query.span }] }, context, use)
     : written;
   const scans = scansOf(bound.relation);
   const selectSpan = { start: query.select[0]?.span.start ?? 0, end: query.select.at(-1)?.span.end ?? 0 };
@@ -47,12 +51,16 @@ export async function bindPersistentQuery(query: Query, context: PlanContext): P
 }
 
 /** ROUTE BY is bound as one more item of the SELECT list, so that it sees just what SELECT sees. */
-async function bindRouted(query: Query, context: PlanContext): Promise<{ bound: BoundQuery; route?: Item }> {
+async function bindRouted(
+  query: Query,
+  context: PlanContext,
+  use: QueryUse,
+): Promise<{ bound: BoundQuery; route?: Item }> {
   const { routeBy } = query;
-  if (routeBy === undefined) return { bound: await bindQuery(query, context) };
+  if (routeBy === undefined) return { bound: await bindQuery(query, context, use) };
   const { span } = routeBy;
   const item = { kind: 'expression', expression: routeBy, alias: { text: 'ROUTE BY', span }, span } as const;
-  const bound = await bindQuery({ ...query, select: [...query.select, item] }, context);
+  const bound = await bindQuery({ ...query, select: [...query.select, item] }, context, use);
   const route = bound.items.at(-1)!;
   if (route.expr.type.kind !== 'STRING') {
     throw new SqlError(`ROUTE BY must give the name of a topic, and this is ${formatType(route.expr.type)}`, {
@@ -76,10 +84,11 @@ export function sinkPlan(
   });
 }
 
-/** With ksqlDB's new planner, a stream that selects none of its key columns has no key. */
+/** A stream has no key once a subquery leaves part of it out or, with ksqlDB's new planner, if none is selected. */
 function dropsKey(bound: BoundQuery, { settings }: PlanContext): boolean {
   const { kind, key } = bound.relation;
   if (kind !== 'stream' || key.length === 0) return false;
+  if (bound.keySpellings.some(({ texts }) => texts.length === 0)) return true;
   return (
     booleanSetting(settings, 'ksql.new.query.planner.enabled', false) &&
     key.every((_, index) => itemsForKey(bound, index).length === 0)

@@ -56,8 +56,8 @@ async function obstacleTo(step: Step, plan: PhysicalPlan, context: PlanContext):
   if (volatile !== undefined) return `${volatile}() gives another result each time`;
   for (const feeder of feeders) {
     const isOrderFree = feeder.kind === 'tableTableJoin' && KEEP_LAST_ROWS.has(step.kind);
-    if ('left' in feeder && !isOrderFree) {
-      return 'the query keeps state after a join, whose results depend on which input arrives first';
+    if (inputsOf(feeder).length > 1 && !isOrderFree) {
+      return 'the query keeps state after a join or a union, whose results depend on which input arrives first';
     }
     if (feeder.kind !== 'source') continue;
     const { topic } = feeder.layout;

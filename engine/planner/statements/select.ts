@@ -8,8 +8,7 @@ import { finalProjection, physicalPlan, type PlanEnd } from '../physical/physica
 import type { PlanContext, PlannedSelect } from '../planned.js';
 import type { BoundQuery } from '../query/bound-query.js';
 import { calmingOf } from '../query/emit-clause.js';
-import { planFrom } from '../query/from.js';
-import { bindQueryOver, checkNoTimeTravel } from '../query/query.js';
+import { bindQuery, checkNoTimeTravel } from '../query/query.js';
 import { checkDistinctNames, type Item } from '../query/select-list.js';
 import { scansOf, type Scan } from '../relation.js';
 import { isScalablePush, scalablePushInput } from './scalable-push.js';
@@ -29,10 +28,11 @@ export async function planSelect(query: Query, context: PlanContext): Promise<Pl
       hint: 'Use it in CREATE … AS SELECT or INSERT INTO … SELECT.',
     });
   }
-  const from = await planFrom(query.from, context);
-  const scalable = isScalablePush(query, from.relation, context);
-  const input = scalable ? scalablePushInput(from.relation) : from.relation;
-  const bound = bindQueryOver({ ...from, relation: input }, query, context);
+  let scalable = false;
+  const bound = await bindQuery(query, context, { pull }, (from) => {
+    scalable = isScalablePush(query, from.relation, context);
+    return scalable ? { ...from, relation: scalablePushInput(from.relation) } : from;
+  });
   const { relation, items } = bound;
   checkDistinctNames(items);
   const scans = scansOf(relation);
@@ -84,6 +84,11 @@ function checkPullClauses(query: Query): void {
   const clauses = [
     ['JOIN', query.from.kind === 'join' ? query.from.right : undefined],
     ['PROCESS', query.from.kind === 'process' ? query.from : undefined],
+    [
+      'a subquery',
+      query.with?.[0]?.name ??
+        (query.from.kind === 'subquery' || query.from.kind === 'union' ? query.from : undefined),
+    ],
     ['WINDOW', query.window],
     ['GROUP BY', query.groupBy?.[0]],
     ['PARTITION BY', query.partitionBy?.[0]],

@@ -5,7 +5,7 @@ import type { RunOptions } from '../../plan/steps.js';
 import type { KeyWindow } from '../../types/schema.js';
 import { numberSetting, type Settings } from '../../types/settings.js';
 import type { Source } from '../catalog.js';
-import type { Needs } from '../physical/lower.js';
+import type { Needs } from '../physical/needs.js';
 import type { PlanContext } from '../planned.js';
 import { scansOf, type Relation } from '../relation.js';
 import type { Properties } from './properties.js';

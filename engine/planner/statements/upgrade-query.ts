@@ -1,12 +1,12 @@
 import { SqlError, type Span } from '../../../parser/errors.js';
-import { columnsOf } from '../../plan/expr-walk.js';
+import { columnsOf, conjunctsOf } from '../../plan/expr-walk.js';
 import { column } from '../../plan/expr.js';
 import { inputsOf, type PhysicalPlan, type Step } from '../../plan/steps.js';
 import { storesOf } from '../../plan/stores-of.js';
 import type { PersistentQuery } from '../catalog.js';
 import { withCallsInOrder } from '../physical/call-order.js';
 import { originsOf, withOrigins } from '../physical/column-origins.js';
-import type { Needs } from '../physical/lower.js';
+import type { Needs } from '../physical/needs.js';
 import { differ, START_AGAIN } from './upgrade.js';
 
 /** With an empty store, these give right results from their first row on. */
@@ -75,6 +75,8 @@ function stateChange(before: PhysicalPlan, after: PhysicalPlan): string | undefi
     return "change a running query's sources, aliases or keys, or add a join or a grouping";
   if ((before.options?.storeLogging ?? true) !== (after.options?.storeLogging ?? true))
     return "change a running query's STORE_LOGGING";
+  if (guardsOf(before).some((guard) => !guardsOf(after).includes(guard)))
+    return 'loosen a condition that has kept rows out of the store of a join';
   const stores = storeChange(before, after);
   if (stores !== undefined) return stores;
   for (const old of before.steps.filter(hasStores)) {
@@ -86,6 +88,14 @@ function stateChange(before: PhysicalPlan, after: PhysicalPlan): string | undefi
     if (change !== undefined) return change;
   }
   return undefined;
+}
+
+function guardsOf(plan: PhysicalPlan): string[] {
+  return plan.steps.flatMap((step) =>
+    step.kind === 'filter' && step.guardsStore
+      ? conjunctsOf(step.predicate).map((each) => JSON.stringify(withOrigins(each, plan, step.input)))
+      : [],
+  );
 }
 
 function hasStores(step: Step): boolean {

@@ -1,6 +1,6 @@
 import { spelledRoutes } from '../../plan/routes.js';
 import type { PhysicalPlan } from '../../plan/steps.js';
-import { sourcesOf } from '../stages.js';
+import { sourcesOf } from '../../plan/stages.js';
 
 export function readsAny(plan: PhysicalPlan, topics: ReadonlySet<string>): boolean {
   return sourcesOf(plan).some((source) => topics.has(source.layout.topic));

@@ -6,7 +6,7 @@ import { errorOf, failureOf, type Failure } from '../failure.js';
 import { QueryMeter } from '../figures/query-meter.js';
 import { QueryTally } from '../figures/query-tally.js';
 import { QueryNames } from '../names.js';
-import { stagesOf } from '../stages.js';
+import { stagesOf } from '../../plan/stages.js';
 import type { JobEvent, QueryJob } from '../tasks/jobs.js';
 import { emptyRepartitions, planHash } from './plan-handover.js';
 import type { QueryServices } from './query-services.js';

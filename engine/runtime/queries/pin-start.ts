@@ -1,7 +1,7 @@
 import type { Log, Position } from '../../log/log.js';
 import type { PhysicalPlan } from '../../plan/steps.js';
 import { logsStores } from '../../plan/stores-of.js';
-import { sourcesOf } from '../stages.js';
+import { sourcesOf } from '../../plan/stages.js';
 
 /**
  * The ends of the topics that a new query reads from the latest record. Without changelogs, also the starts of the

@@ -8,7 +8,7 @@ import type { StateLocation } from '../../state/task-state.js';
 import { internalReplicas } from '../../types/service.js';
 import { numberSetting, type Settings } from '../../types/settings.js';
 import { isQueryTopic, serviceFolder, type QueryNames } from '../names.js';
-import type { Stage } from '../stages.js';
+import type { Stage } from '../../plan/stages.js';
 
 /** Lists a query's groups, as the log cannot. It is written first and deleted last, so a crash hides nothing. */
 const MANIFEST = 'query.json';

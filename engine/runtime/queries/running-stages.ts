@@ -6,7 +6,7 @@ import type { StageClaim } from '../cluster/messages.js';
 import { STANDBY_REPLICAS } from '../cluster/tuning.js';
 import type { QuerySpec } from '../engine-api.js';
 import type { QueryNames } from '../names.js';
-import type { Stage } from '../stages.js';
+import type { Stage } from '../../plan/stages.js';
 import type { JobEvent, QueryJob } from '../tasks/jobs.js';
 import { loggedStores } from '../tasks/open-changelog.js';
 import { offsetIn, stageInputs, startOffset } from '../tasks/topic-inputs.js';

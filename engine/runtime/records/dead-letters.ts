@@ -4,7 +4,7 @@ import type { BatchReader } from '../../log/batch-reader.js';
 import { encodeHeaders } from '../../log/records.js';
 import type { Emit } from '../../operators/operator.js';
 import type { PhysicalPlan, SourceStep, Step } from '../../plan/steps.js';
-import { sourcesOf } from '../stages.js';
+import { sourcesOf } from '../../plan/stages.js';
 import type { RecordReceiver } from './record-context.js';
 import type { Destination } from './record-writer.js';
 

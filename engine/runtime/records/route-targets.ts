@@ -6,7 +6,7 @@ import { spelledRoutes } from '../../plan/routes.js';
 import type { PhysicalPlan, SinkStep } from '../../plan/steps.js';
 import { UsageError } from '../../types/errors.js';
 import { isOutage } from '../failure.js';
-import { sourcesOf } from '../stages.js';
+import { sourcesOf } from '../../plan/stages.js';
 import type { RecordContext } from './record-context.js';
 import type { RecordOutput } from './record-output.js';
 import type { Destination } from './record-writer.js';

@@ -5,7 +5,7 @@ import type { PhysicalPlan, RepartitionStep, Step } from '../../plan/steps.js';
 import { ByteWriter } from '../../types/byte-writer.js';
 import { DataError } from '../../types/errors.js';
 import type { Key } from '../../types/value.js';
-import { stepNamed } from '../stages.js';
+import { stepNamed } from '../../plan/stages.js';
 
 const KEEPS_KEY = new Set<Step['kind']>([
   'filter',

@@ -10,7 +10,7 @@ import type { QuerySet } from '../queries/query-set.js';
 import { ProcessingLog } from '../records/processing-log.js';
 import { RecordContext } from '../records/record-context.js';
 import { RecordOutput } from '../records/record-output.js';
-import { sourcesOf } from '../stages.js';
+import { sourcesOf } from '../../plan/stages.js';
 import type { SelectJob } from '../tasks/jobs.js';
 import { openTableParts } from './table-parts.js';
 import { TablePull } from './table-pull.js';

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { sourcesOf } from '../stages.js';
+import { sourcesOf } from '../../plan/stages.js';
 import { openRig, SALES } from '../test-support/rig.js';
 import { sourceUses } from './column-uses.js';
 

@@ -3,7 +3,7 @@ import type { Log } from '../../log/log.js';
 import { storesOf } from '../../plan/stores-of.js';
 import { deleteState, openTaskState } from '../../state/open-state.js';
 import type { QueryNames } from '../names.js';
-import type { Stage } from '../stages.js';
+import type { Stage } from '../../plan/stages.js';
 import { trustOf, type Held } from './changelog-trust.js';
 import { Changelog, type LoggedStore } from './changelog.js';
 import type { QueryJob, TaskEnvironment } from './jobs.js';

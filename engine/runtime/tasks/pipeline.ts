@@ -6,7 +6,7 @@ import { functionsFor } from '../../plugins/load.js';
 import type { TaskState } from '../../state/open-state.js';
 import type { RecordContext } from '../records/record-context.js';
 import type { SourceReading } from '../records/source-receiver.js';
-import { stepNamed } from '../stages.js';
+import { stepNamed } from '../../plan/stages.js';
 import { sourceUses } from './column-uses.js';
 
 export interface PipelineOptions {

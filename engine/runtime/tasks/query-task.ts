@@ -9,7 +9,7 @@ import { RecordContext } from '../records/record-context.js';
 import { RecordOutput } from '../records/record-output.js';
 import { sinkValueBytes } from '../records/value-bytes.js';
 import { Signal } from '../signal.js';
-import { stagesOf, type Stage } from '../stages.js';
+import { stagesOf, type Stage } from '../../plan/stages.js';
 import { Committer, type CommitterOptions } from './committer.js';
 import { DurableState } from './durable-state.js';
 import { IdleClock } from './idle-clock.js';

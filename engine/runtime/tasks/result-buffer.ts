@@ -2,7 +2,7 @@ import type { Emit } from '../../operators/operator.js';
 import type { PhysicalPlan, ResultStep } from '../../plan/steps.js';
 import type { ResultRow } from '../engine-api.js';
 import { QueryError } from '../failure.js';
-import { stepNamed } from '../stages.js';
+import { stepNamed } from '../../plan/stages.js';
 
 export const CHUNK_ROWS = 256;
 /** A task can stop only between records, so all that one record yields has to wait here. */

@@ -7,7 +7,7 @@ import { RecordContext } from '../records/record-context.js';
 import { RecordOutput } from '../records/record-output.js';
 import { jsonValueBytes } from '../records/value-bytes.js';
 import { Signal } from '../signal.js';
-import { sourcesOf } from '../stages.js';
+import { sourcesOf } from '../../plan/stages.js';
 import { IdleClock } from './idle-clock.js';
 import type { SelectJob, Task, TaskEnvironment } from './jobs.js';
 import { Pipeline } from './pipeline.js';

@@ -1,6 +1,6 @@
 import { QueryNames } from '../names.js';
 import { Signal } from '../signal.js';
-import { stagesOf } from '../stages.js';
+import { stagesOf } from '../../plan/stages.js';
 import type { Changelog } from './changelog.js';
 import type { QueryJob, Task, TaskEnvironment } from './jobs.js';
 import { loggedStores, openChangelog } from './open-changelog.js';

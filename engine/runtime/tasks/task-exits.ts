@@ -8,7 +8,7 @@ import type { Destination } from '../records/record-writer.js';
 import { createRepartitionWriter } from '../records/repartition.js';
 import { Router } from '../records/router.js';
 import { createSink } from '../records/sink.js';
-import type { Stage } from '../stages.js';
+import type { Stage } from '../../plan/stages.js';
 import type { QueryJob } from './jobs.js';
 
 export interface ExitOptions {

@@ -4,7 +4,7 @@ import type { QueryNames } from '../names.js';
 import { SKIPPED, type RecordContext, type RecordReceiver } from '../records/record-context.js';
 import { RepartitionReceiver } from '../records/repartition.js';
 import { createSourceReceiver } from '../records/source-receiver.js';
-import { sourcesOf, type InputStep, type Stage } from '../stages.js';
+import { sourcesOf, type InputStep, type Stage } from '../../plan/stages.js';
 import type { InputPartition } from './input-cursor.js';
 import type { Pipeline } from './pipeline.js';
 

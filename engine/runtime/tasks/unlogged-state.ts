@@ -9,7 +9,7 @@ import { ProcessingLog } from '../records/processing-log.js';
 import { RecordContext } from '../records/record-context.js';
 import { RecordOutput } from '../records/record-output.js';
 import { sinkValueBytes } from '../records/value-bytes.js';
-import type { Stage } from '../stages.js';
+import type { Stage } from '../../plan/stages.js';
 import type { QueryJob, TaskEnvironment } from './jobs.js';
 import { Pipeline } from './pipeline.js';
 import { TaskInputs } from './task-inputs.js';
@@ -89,7 +89,7 @@ async function replay(gaps: readonly Gap[], state: TaskState, options: RebuildOp
     new ProcessingLog(job.queryId, settings, discarded, true),
     schemas,
   );
-  const exits = new Map<string, Emit>([[stage.name, () => undefined]]);
+  const exits = new Map<string, Emit>(stage.steps.map(({ name }) => [name, () => undefined]));
   const pipeline = new Pipeline({
     plan,
     steps: stage.steps,

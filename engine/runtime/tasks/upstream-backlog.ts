@@ -1,7 +1,6 @@
 import type { Log, Position } from '../../log/log.js';
-import { inputsOf } from '../../plan/steps.js';
 import type { QueryNames } from '../names.js';
-import type { Stage } from '../stages.js';
+import { upstreamOf, type Stage } from '../../plan/stages.js';
 import { offsetIn, stageInputs } from './topic-inputs.js';
 
 /** A stage whose output reaches another, directly or not. */
@@ -19,19 +18,11 @@ export function feedersOf(
   groups: readonly string[],
   names: QueryNames,
 ): Feeder[] {
-  const feeds = (from: Stage, to: Stage): boolean =>
-    to.steps.some((step) => inputsOf(step).includes(from.name));
-  const reaches = (from: Stage): boolean =>
-    feeds(from, stage) || stages.some((next) => feeds(from, next) && reaches(next));
-  return stages.flatMap((from, index) =>
-    reaches(from)
-      ? {
-          group: groups[index]!,
-          topics: stageInputs(from, 0, names).map(({ topic }) => topic),
-          partitions: from.partitions,
-        }
-      : [],
-  );
+  return upstreamOf(stage, stages).map((from) => ({
+    group: groups[stages.indexOf(from)]!,
+    topics: stageInputs(from, 0, names).map(({ topic }) => topic),
+    partitions: from.partitions,
+  }));
 }
 
 /**

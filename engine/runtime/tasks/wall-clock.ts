@@ -1,5 +1,5 @@
 import type { PhysicalPlan } from '../../plan/steps.js';
-import type { Stage } from '../stages.js';
+import type { Stage } from '../../plan/stages.js';
 import type { IdleClock } from './idle-clock.js';
 import type { Pipeline } from './pipeline.js';
 

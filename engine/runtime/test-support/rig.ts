@@ -79,6 +79,9 @@ export async function openRig({ dataDir, properties, open = openInstance } = {})
 
   return {
     engine,
+    get catalog() {
+      return instance.catalog;
+    },
     log,
     faults,
     topic: service.topic,

@@ -1,0 +1,41 @@
+import type { Query } from '../../../parser/ast.js';
+import type { PlanContext } from '../planned.js';
+import type { BoundQuery } from './bound-query.js';
+import type { NamedRelation } from './scan.js';
+
+/** What a statement does with its query's result. */
+export interface QueryUse {
+  readonly pull?: boolean;
+  /** CREATE STREAM: a table in the outermost FROM gives its changes. */
+  readonly wantsStream?: boolean;
+  /** A bare NULL may be selected, as the caller gives it a type. */
+  readonly typesNulls?: boolean;
+}
+
+/** Where a query stands in its statement. */
+export interface QueryContext extends PlanContext, QueryUse {
+  /** Starts the names of the query's steps. Empty for the outermost query. */
+  readonly scope: string;
+  /** The WITH queries in reach. Each is planned for the alias under which FROM reads it. */
+  readonly named: ReadonlyMap<string, (alias: string) => Promise<NamedRelation>>;
+  /** Whether the statement may read a subquery's ROWTIME, which can cost a table a store. */
+  readonly readsRowTime: boolean;
+  /** Binds a query inside this one. */
+  readonly bind: (query: Query, context: QueryContext) => Promise<BoundQuery>;
+}
+
+/** The context of a query that stands inside another under a name. */
+export function innerContext(outer: QueryContext, name: string): QueryContext {
+  return { ...outer, scope: `${outer.scope}${name}-`, wantsStream: false, typesNulls: false };
+}
+
+/** `MAX(*)` reads it too. */
+export function mentionsRowTime(node: unknown): boolean {
+  if (typeof node !== 'object' || node === null) return false;
+  if ('text' in node && node.text === 'ROWTIME') return true;
+  if ('star' in node && 'args' in node && 'name' in node) {
+    const { name, args } = node as Readonly<{ name: Readonly<{ text: string }>; args: readonly unknown[] }>;
+    if (args.length === 0 && name.text !== 'COUNT' && name.text !== 'ROW_NUMBER') return true;
+  }
+  return Object.values(node).some(mentionsRowTime);
+}
