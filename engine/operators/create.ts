@@ -74,7 +74,7 @@ export function createOperator(
     case 'foreignKeySubscribe':
       return createForeignKeySubscribe(step, input, context, state(), emit);
     case 'foreignKeyLookup':
-      return createForeignKeyLookup(step, right, state(), emit);
+      return createForeignKeyLookup(step, right, context, state(), emit);
     case 'foreignKeyResolve':
       return createForeignKeyResolve(step, state(), emit);
     case 'tableTableJoin':

@@ -4,13 +4,13 @@ import type {
   ForeignKeySubscribeStep,
   Shape,
 } from '../plan/steps.js';
-import { compileProjection } from '../codegen/compile.js';
+import { compilePredicate, compileProjection } from '../codegen/compile.js';
 import type { TaskState } from '../state/open-state.js';
 import { compareValues, equalValues } from '../types/compare.js';
 import { isComposite } from '../types/sql-type.js';
 import type { Key, Row } from '../types/value.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
-import { isWholeKey, keyColumnTypes, nullRow } from './shapes.js';
+import { isWholeKey, wholeKeyTypes, nullRow } from './shapes.js';
 import { storeName } from '../plan/stores-of.js';
 
 /*
@@ -36,12 +36,12 @@ export function createForeignKeySubscribe(
   emit: Emit,
 ): Operator {
   const subscribed = state.keyValueStore(storeName(step, 'left'), {
-    keyTypes: keyColumnTypes(input),
+    keyTypes: wholeKeyTypes(input),
     upgrade: unchanged,
   });
-  const foreignKeyOf = compileProjection([step.foreignKey], context);
+  const foreignKeyOf = compileProjection(step.foreignKeys, context);
   const send = (foreignKey: Key, request: Request, timeMs: number): void =>
-    emit(foreignKey[0] === null ? null : foreignKey, request, null, timeMs);
+    emit(isWholeKey(foreignKey) ? foreignKey : null, request, null, timeMs);
 
   const receive: Emit = (key, row, _old, timeMs) => {
     if (key === null) return;
@@ -62,10 +62,11 @@ export function createForeignKeySubscribe(
 export function createForeignKeyLookup(
   step: ForeignKeyLookupStep,
   right: Shape,
+  context: OperatorContext,
   state: TaskState,
   emit: Emit,
 ): Operator {
-  const keyTypes = keyColumnTypes(right);
+  const keyTypes = wholeKeyTypes(right);
   const rightRows = state.keyValueStore(storeName(step, 'right'), { keyTypes, upgrade: unchanged });
   const subscriptions = state.listStore(storeName(step, 'left'), {
     keyTypes,
@@ -73,14 +74,17 @@ export function createForeignKeyLookup(
     upgrade: unchanged,
   });
   const noMatch = step.type === 'LEFT' ? nullRow(right.columns.length) : null;
+  const holds = step.condition && compilePredicate(step.condition, context);
   const join = (left: Row | null, match: Row | null): Row | null => {
-    const rest = match ?? noMatch;
-    return left === null || rest === null ? null : [...left, ...rest];
+    if (left === null) return null;
+    const pair = match && left.concat(match);
+    if (pair !== null && (holds === undefined || holds(pair))) return pair;
+    return noMatch && left.concat(noMatch);
   };
   const ordered = step.shape.key.every(({ type }) => !isComposite(type));
 
   const subscribe = (foreignKey: Key, [ended, version, leftKey, left]: Request, timeMs: number): void => {
-    const list = subscriptions.open(foreignKey, 0);
+    const list = subscriptions.open(foreignKey, ended ?? version);
     // Tasks count versions apart, so several left keys can share one.
     for (
       let index = ended === null ? Infinity : list.indexFrom(ended);
@@ -124,7 +128,7 @@ export function createForeignKeyLookup(
 /** Keeps the version of a deleted key too, as a stale answer for it may still be on its way. */
 export function createForeignKeyResolve(step: ForeignKeyResolveStep, state: TaskState, emit: Emit): Operator {
   const versions = state.keyValueStore(storeName(step, 'versions'), {
-    keyTypes: keyColumnTypes(step.shape),
+    keyTypes: wholeKeyTypes(step.shape),
     upgrade: unchanged,
   });
   const receive: Emit = (key, row, _old, timeMs) => {

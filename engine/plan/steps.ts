@@ -220,8 +220,11 @@ export type StreamStreamJoinStep = StepOf<
  * The three steps of a foreign-key join, whose result row is the left row and then the right row. The first
  * two emit messages and not rows, so their shapes have no columns.
  */
-export type ForeignKeySubscribeStep = StepOf<'foreignKeySubscribe', { input: string; foreignKey: Expr }>;
-export type ForeignKeyLookupStep = StepOf<'foreignKeyLookup', JoinFields>;
+export type ForeignKeySubscribeStep = StepOf<
+  'foreignKeySubscribe',
+  { input: string; foreignKeys: readonly Expr[] }
+>;
+export type ForeignKeyLookupStep = StepOf<'foreignKeyLookup', JoinFields & { condition?: Expr | undefined }>;
 export type ForeignKeyResolveStep = StepOf<'foreignKeyResolve', { input: string }>;
 
 /** Writes the key and the row, which holds the layout's value columns, with the input record's headers. */

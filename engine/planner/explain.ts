@@ -79,7 +79,7 @@ function describeStep(step: Step, columnNames: readonly string[]): string {
     case 'streamStreamJoin':
       return `${step.type} join of two streams, from ${step.beforeMs} ms before to ${step.afterMs} ms after, with ${step.graceMs} ms of grace`;
     case 'foreignKeySubscribe':
-      return `Send each row to the right row with the key ${text(step.foreignKey)}`;
+      return `Send each row to the right row with the key ${step.foreignKeys.map(text).join(', ') || '()'}`;
     case 'foreignKeyLookup':
       return `${step.type} join of two tables by a foreign key`;
     case 'foreignKeyResolve':

@@ -84,7 +84,15 @@ export type Join = RelationOf<
 /** Joins two tables on the right one's key, and keeps the left one's. */
 export type ForeignKeyJoin = RelationOf<
   'foreignKeyJoin',
-  { left: Relation; right: Relation; type: JoinType; foreignKey: Expr }
+  {
+    left: Relation;
+    right: Relation;
+    type: JoinType;
+    /** Over the left input's columns: the right one's whole key, in its order, and then any window bounds. */
+    foreignKeys: readonly Expr[];
+    /** Over the joined row. A pair that fails it is no match. */
+    condition?: Expr | undefined;
+  }
 >;
 
 export type Processed = RelationOf<

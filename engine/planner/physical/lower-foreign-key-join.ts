@@ -5,18 +5,18 @@ import { ownHashing } from './partitioning.js';
 import { shapeOf, type Flow, type PlanBuilder } from './plan-builder.js';
 
 export function lowerForeignKeyJoin(join: ForeignKeyJoin, left: Flow, right: Flow, plan: PlanBuilder): Flow {
-  const { name, type, foreignKey } = join;
+  const { name, type, foreignKeys, condition } = join;
   const shape = shapeOf(join, false);
-  const messages = (key: Shape['key']): Shape => ({ kind: 'stream', key, columns: [], oldRows: false });
+  const messages = (to: Shape): Shape => ({ ...to, kind: 'stream', columns: [], oldRows: false });
   const { partitions, hashing = ownHashing(shape.key) } = left.partitioning;
 
   const subscribed = plan.add(
     {
       kind: 'foreignKeySubscribe',
       name: `${name}-subscribe`,
-      shape: messages(right.shape.key),
+      shape: messages(right.shape),
       input: left.name,
-      foreignKey,
+      foreignKeys,
     },
     { partitions, byKey: false },
   );
@@ -25,10 +25,11 @@ export function lowerForeignKeyJoin(join: ForeignKeyJoin, left: Flow, right: Flo
     {
       kind: 'foreignKeyLookup',
       name: `${name}-lookup`,
-      shape: messages(shape.key),
+      shape: messages(shape),
       left: requests.name,
       right: rows.name,
       type,
+      condition,
     },
     { partitions: rows.partitioning.partitions, byKey: false },
   );

@@ -39,7 +39,7 @@ export function planJoin(
     const { key } = left.relation;
     const ownKey = left.names.columns.filter((named) => named.role === 'joinKey');
     return {
-      relation: { op: 'foreignKeyJoin', ...common, key, columns: inputColumns, foreignKey: leftKey },
+      relation: { op: 'foreignKeyJoin', ...common, key, columns: inputColumns, foreignKeys: [leftKey] },
       names: new Namespace(names.sources, [...ownKey, ...names.columns]),
     };
   }
