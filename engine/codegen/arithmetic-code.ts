@@ -1,10 +1,11 @@
+import { shiftTime, shiftTimestamp } from '../functions/datetime/arithmetic.js';
 import type { ExprOf } from '../plan/expr.js';
 import { scaleOf } from '../types/cast.js';
 import { powerOfTen } from '../types/decimals.js';
 import { add, divide, multiply, negate, remainder, subtract, wrap64 } from '../types/integers.js';
 import type { SqlType } from '../types/sql-type.js';
 import type { FunctionBody, Operand } from './function-body.js';
-import { arithmeticResult, joinedText } from './null-rules.js';
+import { arithmeticResult, joinedText, nullIfAnyNull } from './null-rules.js';
 
 type Arithmetic = ExprOf<'arithmetic'>;
 type Operator = Arithmetic['operator'];
@@ -20,6 +21,7 @@ export function writeArithmetic(
 ): Operand {
   const { operator, type } = expr;
   if (type.kind === 'STRING') return joinedText(body, left, right);
+  if (type.kind === 'TIMESTAMP' || type.kind === 'TIME') return writeShift(expr, left, right, body);
   return arithmeticResult(body, [left, right], operator, () => {
     const [a, b] = [left.name, right.name];
     if (type.kind === 'DOUBLE') return body.define(`${a} ${operator} ${b}`, false);
@@ -37,6 +39,13 @@ export function writeNegation(type: SqlType, operand: Operand, body: FunctionBod
     const negated = `${body.constant(negate)}(${operand.name})`;
     return body.define(type.kind === 'BIGINT' ? `${body.constant(wrap64)}(${negated})` : negated, false);
   });
+}
+
+/** Moves a time by milliseconds. ksqlDB has no such operator, so NULL gives NULL in either mode. */
+function writeShift({ operator, type }: Arithmetic, time: Operand, ms: Operand, body: FunctionBody): Operand {
+  const shift = body.constant(type.kind === 'TIME' ? shiftTime : shiftTimestamp);
+  const code = `${shift}(${time.name}, ${operator === '-' ? '-' : ''}${ms.name})`;
+  return body.attempt(nullIfAnyNull([time, ms], code), time.nullable || ms.nullable, 'INTERVAL');
 }
 
 /** Works in doubles while the operands and the result are safe integers, and in bigints otherwise. */

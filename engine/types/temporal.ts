@@ -42,6 +42,11 @@ export function parseTimestamp(text: string): number {
   throw new DataError("The text is not a timestamp such as '2031-04-09T08:15:00.000'");
 }
 
+/** SQL writes a space before the time, and may write one before the offset. */
+export function withIsoSeparators(text: string): string {
+  return text.replace(/^(\d{4}-\d\d-\d\d)[ T]([\d:.]+) ?/, '$1T$2');
+}
+
 function offsetMs(zone: string | undefined): number {
   if (zone === undefined || zone === 'Z') return 0;
   const pastHour = zone.length > 3 ? Number(zone.slice(-2)) : 0;

@@ -4,23 +4,30 @@ import type { Exact } from '../../types/value.js';
 import { scalarsIn, strict } from '../builders.js';
 import type { ScalarOverload } from '../definition.js';
 import { bigint, date, integer, optional, string, time, timestamp, timeUnit, type Kind } from '../params.js';
-import { floorMod } from './fields.js';
+import { epochDayOf, floorMod } from './fields.js';
 import { checkEpochMs, serverZone, zoneNamed } from './zones.js';
 
 const scalar = scalarsIn('DATE / TIME');
 
 type Shift = (value: number, ms: Exact) => number;
 
-const shiftTimestamp: Shift = (epochMs, ms) => checkEpochMs(add(epochMs, ms));
+export const shiftTimestamp: Shift = (epochMs, ms) => checkEpochMs(add(epochMs, ms));
 const shiftDate: Shift = (days, ms) =>
   divide(checkEpochMs(add(multiply(days, MS_PER_DAY), ms)), MS_PER_DAY) as number;
-const shiftTime: Shift = (msOfDay, ms) =>
+export const shiftTime: Shift = (msOfDay, ms) =>
   floorMod(msOfDay + (remainder(ms, MS_PER_DAY) as number), MS_PER_DAY);
 
 function shifting(kind: Kind<number>, shift: Shift, sign: 1 | -1): ScalarOverload[] {
   return strict([timeUnit('unit'), integer('amount'), kind('value')], kind, (unitMs, amount, value) =>
     shift(value, multiply(unitMs, sign * amount)),
   );
+}
+
+function addMonths(epochMs: Exact, months: Exact): number {
+  const from = new Date(checkEpochMs(epochMs));
+  const [year, month] = [from.getUTCFullYear(), from.getUTCMonth() + 1 + Number(months)];
+  const day = Math.min(epochDayOf(year, month, from.getUTCDate()), epochDayOf(year, month + 1, 0));
+  return checkEpochMs(day * MS_PER_DAY + floorMod(from.getTime(), MS_PER_DAY));
 }
 
 function today(): number {
@@ -80,6 +87,19 @@ export const dateArithmeticFunctions = [
     doc: 'Moves a time back, wrapping at midnight.',
     examples: { "TIMESUB(MINUTES, 45, CAST('00:30' AS TIME))": '23:45' },
     overloads: shifting(time, shiftTime, -1),
+  }),
+  scalar('ADD_MONTHS', {
+    doc: 'Moves a timestamp, a date or epoch milliseconds by calendar months in UTC. A day that the month lacks becomes its last.',
+    examples: { "ADD_MONTHS(DATE '2024-01-31', 1)": '2024-02-29' },
+    overloads: [
+      strict([timestamp('value'), bigint('months')], timestamp, addMonths),
+      strict(
+        [date('value'), bigint('months')],
+        date,
+        (days, months) => addMonths(days * MS_PER_DAY, months) / MS_PER_DAY,
+      ),
+      strict([bigint('milliseconds'), bigint('months')], bigint, addMonths),
+    ],
   }),
   scalar('CONVERT_TZ', {
     doc: 'Shifts a timestamp by the difference between the offsets of two zones at that instant.',

@@ -1,5 +1,5 @@
 import type { ArithmeticOperator, ExpressionOf } from '../../../parser/ast.js';
-import { SqlError } from '../../../parser/errors.js';
+import { SqlError, type Span } from '../../../parser/errors.js';
 import type { Expr } from '../../plan/expr.js';
 import {
   decimal,
@@ -10,7 +10,7 @@ import {
   MAX_DECIMAL_PRECISION,
 } from '../../types/sql-type.js';
 import type { Binder } from './binder.js';
-import { asDecimal, commonNumberType, convert } from './widening.js';
+import { asDecimal, commonNumberType, convert, isTemporal } from './widening.js';
 
 export function bindSign(node: ExpressionOf<'sign'>, binder: Binder): Expr {
   const operand = binder.bind(node.operand);
@@ -22,18 +22,22 @@ export function bindSign(node: ExpressionOf<'sign'>, binder: Binder): Expr {
   return node.operator === '+' ? operand : { kind: 'negate', operand, type: operand.type };
 }
 
-/** Exact operands keep their own types, as the generated code aligns their scales. */
 export function bindArithmetic(node: ExpressionOf<'arithmetic'>, binder: Binder): Expr {
-  const { operator, span } = node;
-  const left = binder.bind(node.left);
-  const right = binder.bind(node.right);
+  return arithmeticOf(node.operator, binder.bind(node.left), binder.bind(node.right), node.span);
+}
+
+/** Exact operands keep their own types, as the generated code aligns their scales. */
+export function arithmeticOf(operator: ArithmeticOperator, left: Expr, right: Expr, span: Span): Expr {
   if (operator === '+' && left.type.kind === 'STRING' && right.type.kind === 'STRING') {
     return { kind: 'arithmetic', operator, left, right, type: STRING };
   }
   if (!isNumeric(left.type) || !isNumeric(right.type)) {
     throw new SqlError(`Cannot apply ${operator} to ${formatType(left.type)} and ${formatType(right.type)}`, {
       span,
-      hint: `It takes two numbers${operator === '+' ? ' or two strings' : ''}. Use CAST to convert an operand.`,
+      hint: [left, right].some(({ type }) => isTemporal(type))
+        ? "Move a time by an INTERVAL, or compare a difference with one, as in b - a < INTERVAL '1' HOUR. " +
+          'UNIX_TIMESTAMP gives a timestamp as milliseconds.'
+        : `It takes two numbers${operator === '+' ? ' or two strings' : ''}. Use CAST to convert an operand.`,
     });
   }
   const wider = commonNumberType(left.type, right.type);

@@ -7,19 +7,12 @@ import { bindArithmetic, bindSign } from './arithmetic.js';
 import { bindTyped, type Binder } from './binder.js';
 import { findFunction, resolveCall } from './calls.js';
 import { bindCase } from './case.js';
+import { bindBetween, bindComparison } from './comparisons.js';
 import { bindArray, bindField, bindMap, bindStruct, bindSubscript } from './composites.js';
 import { fold } from './fold.js';
-import { bindLiteral } from './literals.js';
-import {
-  bindBetween,
-  bindDistinctFrom,
-  bindIn,
-  bindLike,
-  bindLogical,
-  bindSide,
-  compareSides,
-  negateIf,
-} from './predicates.js';
+import { bindShift, misplacedInterval } from './intervals.js';
+import { bindLiteral, bindTypedLiteral } from './literals.js';
+import { bindDistinctFrom, bindIn, bindLike, bindLogical, negateIf } from './predicates.js';
 import type { Scope } from './scope.js';
 import { resolveType } from './types.js';
 
@@ -109,9 +102,9 @@ class ExpressionBinder implements Binder {
       case 'sign':
         return bindSign(node, this);
       case 'arithmetic':
-        return bindArithmetic(node, this);
+        return bindShift(node, this) ?? bindArithmetic(node, this);
       case 'comparison':
-        return compareSides(node.operator, bindSide(node.left, this), bindSide(node.right, this), node.span);
+        return bindComparison(node, this);
       case 'distinctFrom':
         return bindDistinctFrom(node, this);
       case 'isNull':
@@ -145,8 +138,9 @@ class ExpressionBinder implements Binder {
       case 'struct':
         return bindStruct(node, this);
       case 'typed':
+        return bindTypedLiteral(node);
       case 'interval':
-        throw new SqlError('This literal is not supported', { kind: 'unsupported', span: node.span });
+        throw misplacedInterval(node.span);
       case 'atTimeZone':
         throw new SqlError('AT TIME ZONE is not supported', {
           kind: 'unsupported',

@@ -1,5 +1,5 @@
 import type { Call } from '../../../parser/ast.js';
-import { SqlError } from '../../../parser/errors.js';
+import { SqlError, type Span } from '../../../parser/errors.js';
 import { didYouMean } from '../../../parser/suggest.js';
 import { callSiteOf } from '../../codegen/calls.js';
 import type { FunctionDefinition, Overload, TypePattern } from '../../functions/definition.js';
@@ -33,8 +33,24 @@ export function findFunction({ name }: Call, { functions }: Scope): FunctionDefi
 }
 
 export function resolveCall(call: Call, definition: FunctionDefinition, binder: Binder): ResolvedCall {
+  return resolveBound(call, definition, bindArguments(call, definition, binder), binder.scope);
+}
+
+/** A call of a built-in scalar function that other syntax stands for. */
+export function callOf(name: string, operands: readonly Expr[], span: Span, scope: Scope): Expr {
+  const call: Call = { kind: 'call', name: { text: name, span }, args: [], star: false, span };
+  const args = operands.map((expr) => ({ kind: 'value', expr }) as const);
+  return { kind: 'call', ...resolveBound(call, findFunction(call, scope), args, scope) };
+}
+
+function resolveBound(
+  call: Call,
+  definition: FunctionDefinition,
+  args: readonly Argument[],
+  scope: Scope,
+): ResolvedCall {
   const { name } = definition;
-  const chosen = chooseOverload(call, definition, bindArguments(call, definition, binder));
+  const chosen = chooseOverload(call, definition, args);
   for (const [index, param] of chosen.params.entries()) {
     if (param.literal && chosen.args[index]!.kind !== 'constant') {
       throw new SqlError(`The argument "${param.name}" of ${name} must be a literal`, {
@@ -43,7 +59,7 @@ export function resolveCall(call: Call, definition: FunctionDefinition, binder: 
       });
     }
   }
-  const type = checkedResultType(call, definition, chosen, binder.scope);
+  const type = checkedResultType(call, definition, chosen, scope);
   return { function: { name, signature: signatureOf(chosen.overload) }, args: chosen.args, type };
 }
 

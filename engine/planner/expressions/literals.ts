@@ -1,8 +1,9 @@
-import type { Literal } from '../../../parser/ast.js';
+import type { ExpressionOf, Literal } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
 import { constant } from '../../plan/constants.js';
 import type { Expr } from '../../plan/expr.js';
 import { parseScaled, rescale } from '../../types/decimals.js';
+import { DataError } from '../../types/errors.js';
 import { negate, wrap32, wrap64 } from '../../types/integers.js';
 import {
   BIGINT,
@@ -14,6 +15,7 @@ import {
   STRING,
   MAX_DECIMAL_PRECISION,
 } from '../../types/sql-type.js';
+import { parseDate, parseTime, parseTimestamp, withIsoSeparators } from '../../types/temporal.js';
 
 export function bindLiteral(literal: Literal): Expr {
   switch (literal.kind) {
@@ -25,6 +27,21 @@ export function bindLiteral(literal: Literal): Expr {
       return constant(literal.value, STRING);
     case 'number':
       return bindNumber(literal);
+  }
+}
+
+const TEMPORAL_READERS = {
+  DATE: parseDate,
+  TIME: parseTime,
+  TIMESTAMP: (text: string) => parseTimestamp(withIsoSeparators(text)),
+};
+
+export function bindTypedLiteral({ type, text, span }: ExpressionOf<'typed'>): Expr {
+  try {
+    return constant(TEMPORAL_READERS[type](text.trim()), { kind: type });
+  } catch (error) {
+    if (!(error instanceof DataError)) throw error;
+    throw new SqlError(`Cannot read '${text}' as ${type}`, { span, hint: `${error.message}.` });
   }
 }
 

@@ -2,23 +2,15 @@ import type { ComparisonOperator, Expression, ExpressionOf } from '../../../pars
 import { SqlError, type Span } from '../../../parser/errors.js';
 import { constant, constantValue } from '../../plan/constants.js';
 import type { Expr } from '../../plan/expr.js';
-import {
-  BIGINT,
-  BOOLEAN,
-  formatType,
-  isComposite,
-  STRING,
-  TIMESTAMP,
-  type SqlType,
-} from '../../types/sql-type.js';
+import { BIGINT, BOOLEAN, formatType, isComposite, STRING, TIMESTAMP } from '../../types/sql-type.js';
 import { bindTyped, type Binder } from './binder.js';
 import { fold } from './fold.js';
 import { readText, unifyList, type Bound } from './lists.js';
-import { commonType, convert, narrowConstant } from './widening.js';
+import { commonType, convert, isTemporal, narrowConstant } from './widening.js';
 
 /** One side of a comparison. */
 export interface Side extends Bound {
-  /** It is a pseudocolumn of epoch milliseconds, which text is compared with as a timestamp. */
+  /** It is a pseudocolumn of epoch milliseconds, which text and timestamp constants are compared with. */
   readonly isRecordTime: boolean;
 }
 
@@ -26,9 +18,12 @@ const RECORD_TIME_COLUMNS: ReadonlySet<string> = new Set(['ROWTIME', 'WINDOWSTAR
 
 export function bindSide(node: Expression, binder: Binder, copies = 1): Side {
   const expr = binder.bindRepeated(node, copies);
-  const isRecordTime =
-    node.kind === 'column' && RECORD_TIME_COLUMNS.has(node.name.text) && expr.type.kind === 'BIGINT';
-  return { expr, span: node.span, isRecordTime };
+  return { expr, span: node.span, isRecordTime: expr.type.kind === 'BIGINT' && namesRecordTime(node) };
+}
+
+function namesRecordTime(node: Expression): boolean {
+  if (node.kind === 'arithmetic') return node.right.kind === 'interval' && namesRecordTime(node.left);
+  return node.kind === 'column' && RECORD_TIME_COLUMNS.has(node.name.text);
 }
 
 export function negateIf(negated: boolean, operand: Expr, binder: Binder): Expr {
@@ -57,13 +52,6 @@ export function compareSides(
 export function bindDistinctFrom(node: ExpressionOf<'distinctFrom'>, binder: Binder): Expr {
   const [left, right] = alignSides(bindSide(node.left, binder), bindSide(node.right, binder), node.span);
   return negateIf(node.negated, { kind: 'distinctFrom', left, right, type: BOOLEAN }, binder);
-}
-
-export function bindBetween(node: ExpressionOf<'between'>, binder: Binder): Expr {
-  const operand = bindSide(node.operand, binder, 2);
-  const left = fold(compareSides('>=', operand, bindSide(node.low, binder), node.span), binder.scope);
-  const right = fold(compareSides('<=', operand, bindSide(node.high, binder), node.span), binder.scope);
-  return negateIf(node.negated, { kind: 'logical', operator: 'AND', left, right, type: BOOLEAN }, binder);
 }
 
 export function bindIn(node: ExpressionOf<'in'>, binder: Binder): Expr {
@@ -147,11 +135,8 @@ function againstTemporal(side: Side, other: Side): Expr {
 }
 
 function againstRecordTime({ expr, span }: Side, other: Side): Expr {
-  const text = other.isRecordTime ? constantValue(expr) : undefined;
-  if (typeof text !== 'string') return expr;
-  return constant(constantValue(readText(text, TIMESTAMP, span)) ?? null, BIGINT);
-}
-
-function isTemporal({ kind }: SqlType): boolean {
-  return kind === 'DATE' || kind === 'TIME' || kind === 'TIMESTAMP';
+  const value = other.isRecordTime ? constantValue(expr) : undefined;
+  const time = typeof value === 'string' ? readText(value, TIMESTAMP, span) : expr;
+  if (value === undefined || (time.type.kind !== 'TIMESTAMP' && time.type.kind !== 'DATE')) return expr;
+  return constant(constantValue(convert(time, TIMESTAMP)) ?? null, BIGINT);
 }

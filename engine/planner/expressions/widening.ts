@@ -27,9 +27,13 @@ export function wideningSteps(from: SqlType, to: SqlType): number {
   return NUMBER_ORDER.indexOf(to.kind) - NUMBER_ORDER.indexOf(from.kind);
 }
 
-/** The types that have no literal, and so take a STRING in its place. */
-export function isWrittenAsText({ kind }: SqlType): boolean {
-  return kind === 'DATE' || kind === 'TIME' || kind === 'TIMESTAMP' || kind === 'BYTES';
+export function isTemporal({ kind }: SqlType): boolean {
+  return kind === 'DATE' || kind === 'TIME' || kind === 'TIMESTAMP';
+}
+
+/** The types that take a STRING in the place of a literal. */
+export function isWrittenAsText(type: SqlType): boolean {
+  return isTemporal(type) || type.kind === 'BYTES';
 }
 
 /** The DECIMAL that an exact number type acts as. */
