@@ -208,7 +208,7 @@ export type InsertValues = Node<{
   kind: 'insertValues';
   target: Name;
   columns: readonly Name[];
-  values: readonly Expression[];
+  rows: readonly Node<{ values: readonly Expression[] }>[];
 }>;
 
 export type ConnectorKind = 'SOURCE' | 'SINK';
@@ -220,8 +220,16 @@ export type Statement =
   | InsertSelect
   | InsertValues
   | Node<
+      | { kind: 'deleteRows'; target: Name; where?: Expression }
       | { kind: 'alterSource'; sourceKind: SourceKind; name: Name; columns: readonly ColumnDefinition[] }
-      | { kind: 'dropSource'; sourceKind: SourceKind; name: Name; ifExists: boolean; deleteTopic: boolean }
+      | {
+          kind: 'dropSource';
+          sourceKind: SourceKind;
+          name: Name;
+          ifExists: boolean;
+          deleteTopic: boolean;
+          cascade?: true;
+        }
       | { kind: 'createType'; name: Name; ifNotExists: boolean; type: TypeNode }
       | { kind: 'dropType'; name: Name; ifExists: boolean }
       /** No `queryId` means ALL. */

@@ -1,4 +1,12 @@
-import type { ColumnDefinition, ColumnMarker, Name, Property, Statement, StatementOf } from './ast.js';
+import type {
+  ColumnDefinition,
+  ColumnMarker,
+  InsertValues,
+  Name,
+  Property,
+  Statement,
+  StatementOf,
+} from './ast.js';
 import {
   formatExpression,
   formatList,
@@ -29,13 +37,25 @@ function formatBody(node: Statement): string {
     case 'insertSelect':
       return words('INSERT INTO', nameText(node.target), formatWith(node), formatQuery(node.query));
     case 'insertValues':
-      return `INSERT INTO ${formatRow(node, 'VALUES')}`;
+      return `INSERT INTO ${formatRows(node, 'VALUES', node.rows)}`;
+    case 'deleteRows':
+      return words(
+        'DELETE FROM',
+        nameText(node.target),
+        node.where && `WHERE ${formatExpression(node.where)}`,
+      );
     case 'alterSource': {
       const additions = formatList(node.columns, (column) => `ADD COLUMN ${formatColumn(column)}`);
       return words('ALTER', node.sourceKind, nameText(node.name), additions);
     }
     case 'dropSource':
-      return words('DROP', node.sourceKind, droppedName(node), node.deleteTopic && 'DELETE TOPIC');
+      return words(
+        'DROP',
+        node.sourceKind,
+        droppedName(node),
+        node.deleteTopic && 'DELETE TOPIC',
+        node.cascade && 'CASCADE',
+      );
     case 'createType':
       return `CREATE TYPE ${createdName(node)} AS ${formatTypeNode(node.type)}`;
     case 'dropType':
@@ -89,8 +109,8 @@ function formatBody(node: Statement): string {
       return formatExistenceAssertion(node);
     case 'assertValues':
       return node.tombstone
-        ? `ASSERT NULL VALUES ${formatRow(node, 'KEY')}`
-        : `ASSERT VALUES ${formatRow(node, 'VALUES')}`;
+        ? `ASSERT NULL VALUES ${formatRows(node, 'KEY', [node])}`
+        : `ASSERT VALUES ${formatRows(node, 'VALUES', [node])}`;
     case 'assertSource': {
       const columns = inParentheses(node.columns, formatColumn);
       return words('ASSERT', node.sourceKind, nameText(node.name), columns, formatWith(node));
@@ -152,8 +172,12 @@ function formatMarker(marker: ColumnMarker): string {
   }
 }
 
-function formatRow(node: StatementOf<'insertValues' | 'assertValues'>, keyword: 'VALUES' | 'KEY'): string {
-  const values = `(${formatList(node.values, formatExpression)})`;
+function formatRows(
+  node: StatementOf<'insertValues' | 'assertValues'>,
+  keyword: 'VALUES' | 'KEY',
+  rows: InsertValues['rows'],
+): string {
+  const values = formatList(rows, (row) => `(${formatList(row.values, formatExpression)})`);
   return words(nameText(node.target), inParentheses(node.columns, nameText), keyword, values);
 }
 

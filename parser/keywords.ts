@@ -24,7 +24,7 @@ export const UNRESERVED_WORDS = [
   'TYPE', 'TYPES', 'UNDEFINE', 'VARIABLES', 'ZONE',
   'AFTER', 'BUFFER', 'BYTES', 'FAIL', 'FOR', 'OF', 'PROCESS', 'ROUTE', 'ROWS', 'SPILL', 'SYSTEM_TIME',
   'ASC', 'CURRENT', 'DATE', 'DESC', 'FILTER', 'FIRST', 'FOLLOWING', 'LAST', 'NULLS', 'OFFSET', 'ORDER', 'OVER',
-  'PRECEDING', 'QUALIFY', 'RANGE', 'ROW', 'TIMESTAMP', 'UNBOUNDED', 'UNION',
+  'PRECEDING', 'QUALIFY', 'RANGE', 'ROW', 'TIMESTAMP', 'UNBOUNDED', 'UNION', 'CASCADE',
 ] as const;
 
 export type KeywordText = (typeof RESERVED_WORDS)[number] | (typeof UNRESERVED_WORDS)[number];

@@ -41,6 +41,7 @@ const REFUSED: Readonly<Record<Statement['kind'], string | undefined>> = {
   createAsSelect: undefined,
   insertSelect: undefined,
   insertValues: undefined,
+  deleteRows: undefined,
   alterSource: undefined,
   dropSource: undefined,
   createType: undefined,
@@ -119,7 +120,7 @@ function checkAllowed({ kind }: Statement, text: string, terminated: boolean): v
   const refused = REFUSED[kind];
   if (refused !== undefined) {
     throw new SqlError(`A migration cannot hold ${refused}`, {
-      hint: 'Remove it. A migration creates, alters, drops, inserts and asserts.',
+      hint: 'Remove it. A migration creates, alters, drops, inserts, deletes and asserts.',
     });
   }
   if (terminated) return;

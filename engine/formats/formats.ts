@@ -6,6 +6,7 @@ import { jsonFormat } from './json/format.js';
 import { kafkaFormat } from './kafka.js';
 import { schemaTypeOf } from './languages.js';
 import { noneFormat } from './none.js';
+import { readingNullKeys, writingNullKeys } from './null-keys.js';
 import type { SchemaRegistry } from './schemas.js';
 import { checkFields } from './traits.js';
 
@@ -24,9 +25,11 @@ export async function prepareDecoder(
   registry: SchemaRegistry,
 ): Promise<Decoder> {
   const schemaType = schemaTypeOf(side.format.name);
-  if (schemaType !== undefined && side.fields.length > 0)
-    return new FramedDecoder(schemaType, side, target, registry);
-  return (await unframedFormat(side)).createDecoder(side, target);
+  const decoder =
+    schemaType !== undefined && side.fields.length > 0
+      ? new FramedDecoder(schemaType, side, target, registry)
+      : (await unframedFormat(side)).createDecoder(side, target);
+  return spellsNullKeys(side) ? readingNullKeys(decoder) : decoder;
 }
 
 export async function prepareEncoder(
@@ -35,9 +38,16 @@ export async function prepareEncoder(
   purpose: EncoderPurpose = 'write',
 ): Promise<Encoder> {
   const schemaType = schemaTypeOf(side.format.name);
-  if (schemaType !== undefined && side.fields.length > 0)
-    return createFramedEncoder(schemaType, side, registry, purpose);
-  return (await unframedFormat(side)).createEncoder(side);
+  const encode =
+    schemaType !== undefined && side.fields.length > 0
+      ? await createFramedEncoder(schemaType, side, registry, purpose)
+      : (await unframedFormat(side)).createEncoder(side);
+  return spellsNullKeys(side) ? writingNullKeys(encode, side) : encode;
+}
+
+/** A key that is a record has bytes whatever its fields hold. */
+function spellsNullKeys({ format }: RecordSide): boolean {
+  return format.nullKeys === true && format.bare;
 }
 
 /** For NONE, KAFKA, DELIMITED and JSON. */

@@ -1,4 +1,4 @@
-import type { Name } from '../../parser/ast.js';
+import type { Name, SourceKind } from '../../parser/ast.js';
 import { SqlError } from '../../parser/errors.js';
 import { formatName } from '../../parser/format.js';
 import { didYouMean } from '../../parser/suggest.js';
@@ -26,4 +26,16 @@ export function suggestName(name: string, candidates: Iterable<string>): string 
 /** As in "stream PETS". */
 export function describeSource(source: Pick<Source, 'kind' | 'name'>): string {
   return `${source.kind.toLowerCase()} ${formatName(source.name)}`;
+}
+
+export function findSourceOfKind(name: Name, kind: SourceKind, verb: string, catalog: Catalog): Source {
+  const source = findSource(name, catalog);
+  if (source.kind === kind) return source;
+  throw new SqlError(
+    `${formatName(name.text)} is a ${source.kind.toLowerCase()}, not a ${kind.toLowerCase()}`,
+    {
+      span: name.span,
+      hint: `Write ${verb} ${source.kind}.`,
+    },
+  );
 }

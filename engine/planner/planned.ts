@@ -1,4 +1,5 @@
 import type { StatementOf } from '../../parser/ast.js';
+import type { Span } from '../../parser/errors.js';
 import type { ResolvedSchema, SchemaRegistry } from '../formats/schemas.js';
 import type { FunctionRegistry } from '../functions/definition.js';
 import type { TopicInfo, TopicSpec } from '../log/log.js';
@@ -65,12 +66,19 @@ export interface PlannedWarning {
   readonly message: string;
 }
 
-export interface PlannedInsert {
-  readonly layout: TopicLayout;
+export interface PlannedRow {
   readonly key: Key | null;
-  readonly values: Row;
+  /** Null for a tombstone. */
+  readonly values: Row | null;
   /** Set when the statement gives ROWTIME. */
   readonly timeMs?: number;
+  readonly span?: Span;
+}
+
+/** What INSERT … VALUES or DELETE writes. */
+export interface PlannedRows {
+  readonly layout: TopicLayout;
+  readonly rows: readonly PlannedRow[];
 }
 
 export interface ResultColumn extends Field {

@@ -1,12 +1,14 @@
 import type { CommandStatement, PlanContext, PlannedCommand, PlannedWarning } from './planned.js';
-import { planAlterSource, planDropSource } from './statements/change-source.js';
+import { planAlterSource } from './statements/alter-source.js';
 import { planControlQuery } from './statements/control-query.js';
 import { planCreateAsSelect } from './statements/create-as-select.js';
 import { planCreateSource } from './statements/create-source.js';
 import { planCreateType, planDropType } from './statements/custom-types.js';
+import { planDropSource } from './statements/drop-source.js';
 import { planInsertSelect } from './statements/insert-select.js';
 import { alreadyExists } from './statements/new-source.js';
 
+export { planDelete } from './statements/delete-rows.js';
 export { planInsert } from './statements/insert-values.js';
 export { planSelect } from './statements/select.js';
 

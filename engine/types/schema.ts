@@ -25,6 +25,8 @@ export interface FormatSpec {
   readonly schemaId?: number;
   readonly schemaFullName?: string;
   readonly nullableRepresentation?: 'OPTIONAL' | 'WRAPPER';
+  /** For a table's keys: a lone NULL is a key with bytes of its own, and not a record without a key. */
+  readonly nullKeys?: true;
 }
 
 /** The window that follows the key columns in a windowed key. */

@@ -38,7 +38,7 @@ export async function fromLogRecord(
 ): Promise<ActualRecord> {
   const unreadable: string[] = [];
   const read = async (bytes: Buffer | null, side: Side): Promise<Json> => {
-    if (bytes === null) return null;
+    if (bytes === null || isNullKey(bytes, side)) return null;
     try {
       return await recordFormatOf(side).read(bytes, side, registry);
     } catch (error) {
@@ -60,6 +60,12 @@ export async function fromLogRecord(
     })),
     unreadable,
   };
+}
+
+function isNullKey(bytes: Buffer, { format }: Side): boolean {
+  return (
+    format.nullKeys === true && bytes.toString('latin1') === (format.name === 'JSON' ? 'null' : '\xffNULL')
+  );
 }
 
 /** A session's end comes before its start. A time window stores only its start. */

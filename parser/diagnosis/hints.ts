@@ -100,7 +100,7 @@ const GENERAL_HINTS: readonly Hint[] = [
   ],
   [(s) => s.is(0, T.Comma) && s.expects(K.JOIN), 'Combine sources with JOIN … ON.'],
   [
-    (s) => s.isWord(0, 'UPDATE', 'DELETE') && s.expects(K.CREATE),
+    (s) => s.isWord(0, 'UPDATE') && s.expects(K.CREATE),
     'Rows are not changed in place. INSERT a newer row with the same key.',
   ],
   [(s) => s.is(0, T.Equals) && s.is(-1, T.Equals), 'Compare with a single "=".'],
@@ -124,10 +124,6 @@ const GENERAL_HINTS: readonly Hint[] = [
   [
     (s) => s.is(0, K.AS) && s.is(1, K.SELECT) && s.startsWith(K.CREATE),
     'A query decides its own columns. Remove the column list and the word SOURCE, or remove AS SELECT.',
-  ],
-  [
-    (s) => s.is(0, T.Comma) && s.startsWith(K.INSERT) && s.follows(K.VALUES) && s.expects(EOF),
-    'INSERT takes one row. Write a statement for each.',
   ],
   [
     (s) => s.is(0, ...CLAUSES) && s.expects(EOF) && s.follows(K.SELECT),

@@ -68,7 +68,6 @@ it.each([
   ['SELECT * FROM s EMIT CHANGES «WHERE» a', 'in this order'],
   ['SELECT * FROM s «UNION» SELECT * FROM t', 'SELECT DISTINCT'],
   ['SELECT * FROM a«,» b', 'JOIN … ON'],
-  ['INSERT INTO s VALUES (1)«,» (2)', 'one row'],
   ['«UPDATE» s SET a = 1', 'INSERT a newer row'],
   ['DESCRIBE «TABLE» t', 'straight after DESCRIBE'],
   ['DESCRIBE «EXTENDED» s', 'after the name'],

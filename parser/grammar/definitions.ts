@@ -1,4 +1,12 @@
-import type { ColumnDefinition, ConnectorKind, Name, Property, SourceKind, Statement } from '../ast.js';
+import type {
+  ColumnDefinition,
+  ConnectorKind,
+  InsertValues,
+  Name,
+  Property,
+  SourceKind,
+  Statement,
+} from '../ast.js';
 import * as T from '../tokens.js';
 import { Keyword as K } from '../tokens.js';
 import { quotedName, type Rule } from './base.js';
@@ -8,7 +16,7 @@ type WithoutSpan<Node> = Node extends unknown ? Omit<Node, 'span'> : never;
 /** A statement's span is added in one place, after its rule ends. */
 export type StatementBody = WithoutSpan<Statement>;
 
-/** Statements that change the catalog or write rows: CREATE, ALTER, DROP and INSERT. */
+/** Statements that change the catalog or write rows: CREATE, ALTER, DROP, INSERT and DELETE. */
 export abstract class DefinitionGrammar extends QueryGrammar {
   protected readonly sourceKind: Rule<SourceKind> = this.RULE('sourceKind', () =>
     this.oneOf('STREAM', 'TABLE'),
@@ -147,7 +155,7 @@ export abstract class DefinitionGrammar extends QueryGrammar {
         ALT: () => {
           const columns = this.SUBRULE(this.optionalColumnNames);
           this.CONSUME(K.VALUES);
-          return { kind: 'insertValues', target, columns, values: this.SUBRULE(this.row) };
+          return { kind: 'insertValues', target, columns, rows: this.SUBRULE(this.valueRows) };
         },
       },
       {
@@ -160,6 +168,20 @@ export abstract class DefinitionGrammar extends QueryGrammar {
         },
       },
     ]);
+  });
+
+  private readonly valueRow = this.RULE('valueRow', (): InsertValues['rows'][number] => {
+    const start = this.nextOffset();
+    return { values: this.SUBRULE(this.row), span: this.spanFrom(start) };
+  });
+
+  private readonly valueRows = this.listRule('valueRows', () => this.valueRow);
+
+  protected readonly deleteRows: Rule<StatementBody> = this.RULE('deleteRows', (): StatementBody => {
+    this.CONSUME(K.DELETE);
+    this.CONSUME(K.FROM);
+    const target = this.SUBRULE(this.name);
+    return { kind: 'deleteRows', target, where: this.after(0, K.WHERE, this.expression) };
   });
 
   protected readonly alter: Rule<StatementBody> = this.RULE('alter', () => {
@@ -220,10 +242,13 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     const sourceKind = this.SUBRULE(this.sourceKind);
     const ifExists = this.SUBRULE(this.ifExists);
     const name = this.SUBRULE(this.name);
+    const cascadeFirst = this.accept(1, K.CASCADE);
     const topic = this.OPTION(() => {
       this.CONSUME(K.DELETE);
       return this.CONSUME(K.TOPIC);
     });
-    return { kind: 'dropSource', sourceKind, name, ifExists, deleteTopic: topic !== undefined };
+    const cascadeLast = this.OPTION2({ GATE: () => !cascadeFirst, DEF: () => this.CONSUME2(K.CASCADE) });
+    const cascade = cascadeFirst || cascadeLast !== undefined || undefined;
+    return { kind: 'dropSource', sourceKind, name, ifExists, deleteTopic: topic !== undefined, cascade };
   });
 }

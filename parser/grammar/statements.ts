@@ -24,6 +24,7 @@ export class Grammar extends DefinitionGrammar {
     { ALT: () => this.SUBRULE(this.query) },
     { ALT: () => this.SUBRULE(this.create) },
     { ALT: () => this.SUBRULE(this.insert) },
+    { ALT: () => this.SUBRULE(this.deleteRows) },
     { ALT: () => this.SUBRULE(this.alter) },
     { ALT: () => this.SUBRULE(this.drop) },
     { ALT: () => this.SUBRULE(this.show) },

@@ -31,6 +31,7 @@ const ONLY_READS: Readonly<Record<Statement['kind'], boolean>> = {
   createAsSelect: false,
   insertSelect: false,
   insertValues: false,
+  deleteRows: false,
   alterSource: false,
   alterSystem: false,
   dropSource: false,

@@ -17,7 +17,7 @@ export type Answer = () => EntityBody | Promise<EntityBody>;
 
 /** What is left to do for a statement that was found to be right. */
 export type Action = Readonly<
-  | { kind: 'insert'; row: InsertedRow }
+  | { kind: 'insert'; rows: readonly InsertedRow[] }
   | { kind: 'command'; request: CommandRequest }
   | { kind: 'answer'; answer: Answer }
   /** `expected` is whether it holds in the sandbox, and so should hold without a wait. */

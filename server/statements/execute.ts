@@ -105,7 +105,7 @@ function writesCommand({ statement }: ParsedStatement): boolean {
 }
 
 function writesRow({ statement }: ParsedStatement): boolean {
-  return statement.kind === 'insertValues';
+  return statement.kind === 'insertValues' || statement.kind === 'deleteRows';
 }
 
 /** Decides on the parsed statements, so a variable can hide nothing. */
@@ -179,8 +179,8 @@ async function runAll(
   turn: Pick<Turn, 'basis'> & Partial<Pick<Turn, 'run'>>,
 ): Promise<Stop | undefined> {
   let rows: InsertedRow[] = [];
+  let firstUndone = 0;
   for (const [position, { index, text, action }] of prepared.entries()) {
-    const firstUndone = position - rows.length;
     try {
       if (action.kind === 'assert') {
         const { assertion } = action;
@@ -195,13 +195,14 @@ async function runAll(
         progress.entities.push(entityOf(text, statusOf(action.request, await turn.run!(action.request))));
         progress.tookEffect = true;
       } else {
-        rows.push(action.row);
+        for (const row of action.rows) rows.push(row);
         if (prepared[position + 1]?.action.kind === 'insert') continue;
         await guardedInsert(services, rows, turn.basis);
         progress.tookEffect = true;
         rows = [];
       }
       progress.done = index + 1;
+      firstUndone = position + 1;
     } catch (error) {
       if (error instanceof Overtaken) {
         progress.interruption = 'node';

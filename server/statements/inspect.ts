@@ -20,6 +20,7 @@ type Inspection = Exclude<
   | CommandStatement
   | StatementOf<
       | 'insertValues'
+      | 'deleteRows'
       | 'set'
       | 'unset'
       | 'define'

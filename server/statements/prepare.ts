@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import type { CommandStatement } from '../../engine/planner/planned.js';
-import { planCommand, planInsert } from '../../engine/planner/planner.js';
-import type { InsertValues, Statement, StatementOf } from '../../parser/ast.js';
+import type { CommandStatement, PlannedRows } from '../../engine/planner/planned.js';
+import { planCommand, planDelete, planInsert } from '../../engine/planner/planner.js';
+import type { InsertedRow } from '../../engine/runtime/engine-api.js';
+import { DataError } from '../../engine/types/errors.js';
+import type { Name, Statement, StatementOf } from '../../parser/ast.js';
 import { SqlError } from '../../parser/errors.js';
 import { plainCommand } from '../commands/command-runner.js';
 import type { CommandRequest } from '../commands/turn.js';
@@ -34,7 +36,17 @@ export async function prepare(context: StatementContext): Promise<Action | undef
   }
   switch (statement.kind) {
     case 'insertValues':
-      return prepareInsert(statement, context);
+      return prepareRows(
+        statement.target,
+        planInsert(statement, context.sandbox.contextFor(context.parsed)),
+        context,
+      );
+    case 'deleteRows':
+      return prepareRows(
+        statement.target,
+        planDelete(statement, context.sandbox.contextFor(context.parsed)),
+        context,
+      );
     case 'alterSystem':
       return prepareAlterSystem(statement, context);
     case 'assertTopic':
@@ -112,16 +124,26 @@ function prepareEndOfPush(statement: CommandStatement, { services }: StatementCo
   return () => ({ '@type': 'terminate_query', queryId, wasTerminated: services.openQueries.close(queryId) });
 }
 
-async function prepareInsert(statement: InsertValues, context: StatementContext): Promise<Action> {
-  const { services, sandbox, parsed } = context;
-  const { layout, key, values, timeMs = Date.now() } = planInsert(statement, sandbox.contextFor(parsed));
+/** Every row is checked before any is stored. */
+async function prepareRows(
+  target: Name,
+  { layout, rows: planned }: PlannedRows,
+  { services, sandbox }: StatementContext,
+): Promise<Action> {
   if ((await sandbox.describeTopic(layout.topic)) === undefined) {
-    throw new SqlError(`The topic ${layout.topic} of ${statement.target.text} no longer exists`, {
-      span: statement.target.span,
-      hint: `DROP ${statement.target.text} and create it again.`,
+    throw new SqlError(`The topic ${layout.topic} of ${target.text} no longer exists`, {
+      span: target.span,
+      hint: `DROP ${target.text} and create it again.`,
     });
   }
-  const row = { layout, key, values, timeMs };
-  await services.engine.checkInsert(row);
-  return { kind: 'insert', row };
+  const nowMs = Date.now();
+  const rows: InsertedRow[] = [];
+  for (const { key, values, timeMs = nowMs, span } of planned) {
+    const row = { layout, key, values, timeMs };
+    await services.engine.checkInsert(row).catch((error: unknown) => {
+      throw error instanceof DataError && planned.length > 1 ? new SqlError(error.message, { span }) : error;
+    });
+    rows.push(row);
+  }
+  return { kind: 'insert', rows };
 }

@@ -9,6 +9,7 @@ import { versionsWouldBeLost } from '../query/emit-clause.js';
 import { beneathRowSteps, historyOf } from '../relation.js';
 import { queryCommand } from './command.js';
 import { replacedSource } from './new-source.js';
+import { keepingNullKeys, takesNullKeys } from './null-keys.js';
 import { bindPersistentQuery, fieldOf, sinkPlan, type StoredResult } from './persistent-query.js';
 import { CREATE_AS_PROPERTIES, Properties } from './properties.js';
 import { chosenQueryId } from './query-id.js';
@@ -113,17 +114,20 @@ function checkResult({ name, sourceKind }: CreateAsSelect, { relation, sources }
 }
 
 function sinkLayout(
-  { name }: CreateAsSelect,
+  { name, sourceKind }: CreateAsSelect,
   result: StoredResult,
   properties: Properties,
-  { settings }: PlanContext,
+  { settings, catalog }: PlanContext,
 ): TopicLayout {
   const from = result.firstScan.source.layout;
   const valueChoice = chooseFormat('VALUE', properties, settings, from.valueFormat);
+  const keyFormat = keyFormatFor(sinkKeyFormat(result, properties, settings), result.keys.length, name.text);
+  const forerunners = [name.text, ...result.sources].map((source) => catalog.sources.get(source));
   const layout: TopicLayout = {
     topic: properties.text('KAFKA_TOPIC') ?? (settings['ksql.output.topic.name.prefix'] ?? '') + name.text,
     schema: { keys: result.keys.map(fieldOf), values: result.values.map(fieldOf), headers: [] },
-    keyFormat: keyFormatFor(sinkKeyFormat(result, properties, settings), result.keys.length, name.text),
+    keyFormat:
+      sourceKind === 'TABLE' && takesNullKeys(settings, forerunners) ? keepingNullKeys(keyFormat) : keyFormat,
     valueFormat: valueFormatFor(valueChoice, result.values.length, properties, settings),
     window: result.relation.window?.kind,
   };

@@ -8,6 +8,7 @@ import type { PlanContext, PlannedCommand } from '../planned.js';
 import { columnOrder, declaredSchema, storedColumns } from './columns.js';
 import { catalogCommand, createCommandId, queryCommand } from './command.js';
 import { replacedSource } from './new-source.js';
+import { takesNullKeys } from './null-keys.js';
 import { CREATE_PROPERTIES, Properties } from './properties.js';
 import { checkLayout, chooseFormat, keyFormatFor, valueFormatFor } from './record-formats.js';
 import { inferColumns, planRegistrations } from './registered-schemas.js';
@@ -26,7 +27,7 @@ export async function planCreateSource(
   const replaced = replacedSource(statement, context);
   checkFeatures(statement, context);
   const properties = new Properties(statement.properties, CREATE_PROPERTIES, name.span);
-  const layout = await declaredLayout(statement, properties, context);
+  const layout = await declaredLayout(statement, replaced, properties, context);
   const source: Source = {
     name: name.text,
     kind,
@@ -81,6 +82,7 @@ function checkFeatures(
 
 async function declaredLayout(
   statement: CreateSource,
+  replaced: Source | undefined,
   properties: Properties,
   context: PlanContext,
 ): Promise<TopicLayout> {
@@ -104,10 +106,12 @@ async function declaredLayout(
     headers: declared.headers,
   };
   checkColumns(statement, schema, window);
+  const keyFormat = keyFormatFor(keyChoice, schema.keys.length, statement.name.text);
+  const nullKeys = statement.sourceKind === 'TABLE' && takesNullKeys(settings, [replaced]);
   const layout: TopicLayout = {
     topic,
     schema,
-    keyFormat: keyFormatFor(keyChoice, schema.keys.length, statement.name.text),
+    keyFormat: nullKeys ? { ...keyFormat, nullKeys } : keyFormat,
     // An inferred schema shows for itself whether it is wrapped, whatever the server's default.
     valueFormat: valueFormatFor(valueChoice, schema.values.length, properties, values ? {} : settings),
     window,

@@ -27,3 +27,22 @@ export function findInsertTarget(
   checkWritableTopic(target.layout.topic, name.span, context.settings);
   return target;
 }
+
+export function findDeleteTarget(name: Name, context: Pick<PlanContext, 'catalog' | 'settings'>): Source {
+  checkEnabled('ksql.insert.into.values.enabled', context.settings, name.span);
+  const target = findSource(name, context.catalog);
+  const refuse = (reason: string, hint?: string): never => {
+    throw new SqlError(`DELETE cannot remove rows from ${describeSource(target)}: ${reason}`, {
+      span: name.span,
+      hint,
+    });
+  };
+  if (target.kind === 'STREAM')
+    refuse('its events never change', 'Let RETENTION_MS remove old ones, or filter them out with a query.');
+  if (target.origin === 'readOnly')
+    refuse('it was created as a read-only SOURCE', 'Declare the table without the word SOURCE.');
+  if (target.layout.window !== undefined)
+    refuse('its keys are windowed', 'Windows leave when their RETENTION ends.');
+  checkWritableTopic(target.layout.topic, name.span, context.settings);
+  return target;
+}

@@ -7,19 +7,29 @@ import type { Source } from '../catalog.js';
 import { evaluateAs } from '../expressions/assign.js';
 import type { Scope } from '../expressions/scope.js';
 import { describeSource, suggestName } from '../find-source.js';
-import type { PlanContext, PlannedInsert } from '../planned.js';
+import type { PlanContext, PlannedRow, PlannedRows } from '../planned.js';
 import { Namespace, rowScope, SYSTEM_COLUMNS, type NameContext } from '../query/namespace.js';
 import { findInsertTarget } from './insert-target.js';
 
 const ROWTIME: Field = { name: 'ROWTIME', type: BIGINT };
 
-export function planInsert(statement: InsertValues, context: PlanContext): PlannedInsert {
+export function planInsert(statement: InsertValues, context: PlanContext): PlannedRows {
   const target = findInsertTarget(statement.target, 'VALUES', context);
   const { layout } = target;
   const { keys, values } = layout.schema;
   const fields =
     statement.columns.length === 0 ? [...keys, ...values] : namedFields(statement.columns, target);
-  const given = evaluateValues(fields, statement.values, statement.span, context);
+  return { layout, rows: statement.rows.map((row) => planRow(row, fields, target, context)) };
+}
+
+function planRow(
+  { values: expressions, span }: InsertValues['rows'][number],
+  fields: readonly Field[],
+  target: Source,
+  context: NameContext,
+): PlannedRow {
+  const { keys, values } = target.layout.schema;
+  const given = evaluateValues(fields, expressions, span, context);
 
   const missingKey =
     target.kind === 'TABLE' ? keys.find((key) => (given.get(key.name) ?? null) === null) : undefined;
@@ -27,7 +37,7 @@ export function planInsert(statement: InsertValues, context: PlanContext): Plann
     throw new SqlError(
       `A row of ${describeSource(target)} needs its primary key, ${formatName(missingKey.name)}`,
       {
-        span: statement.target.span,
+        span,
         hint: 'Give it a value other than NULL.',
       },
     );
@@ -35,11 +45,11 @@ export function planInsert(statement: InsertValues, context: PlanContext): Plann
   const timeMs = given.get(ROWTIME.name) ?? undefined;
   if (timeMs !== undefined && (typeof timeMs !== 'number' || timeMs < 0)) {
     throw new SqlError('ROWTIME must be a time in milliseconds since 1970', {
-      span: statement.values[fields.indexOf(ROWTIME)]?.span,
+      span: expressions[fields.indexOf(ROWTIME)]?.span,
     });
   }
   const row = (columns: readonly Field[]): Value[] => columns.map(({ name }) => given.get(name) ?? null);
-  return { layout, key: keys.length === 0 ? null : row(keys), values: row(values), timeMs };
+  return { key: keys.length === 0 ? null : row(keys), values: row(values), timeMs, span };
 }
 
 /** The value of each field, by name. */
@@ -55,11 +65,16 @@ export function evaluateValues(
       hint: `Give one value for each of ${fields.map((field) => formatName(field.name)).join(', ')}.`,
     });
   }
-  const scope: Scope = {
-    ...rowScope(new Namespace([], []), 'VALUES', context),
+  const scope = constantScope('VALUES', context);
+  return new Map(fields.map(({ name, type }, index) => [name, evaluateAs(expressions[index]!, type, scope)]));
+}
+
+export function constantScope(clause: 'VALUES' | 'DELETE', context: NameContext): Scope {
+  return {
+    ...rowScope(new Namespace([], []), clause, context),
     column(reference) {
       throw new SqlError(
-        `VALUES cannot read a column, and ${formatName(reference.name.text)} is not a constant`,
+        `${clause} cannot read a column, and ${formatName(reference.name.text)} is not a constant`,
         {
           span: reference.span,
           hint: "Write a string in single quotes, as in 'text'.",
@@ -67,7 +82,6 @@ export function evaluateValues(
       );
     },
   };
-  return new Map(fields.map(({ name, type }, index) => [name, evaluateAs(expressions[index]!, type, scope)]));
 }
 
 function counted({ length }: readonly unknown[], noun: string): string {

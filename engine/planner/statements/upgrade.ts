@@ -22,7 +22,10 @@ export function checkSourceUpgrade(before: Source, after: Source, catalog: Catal
   const moved =
     firstMoved(old.schema.values, next.schema.values) ?? firstMoved(old.schema.headers, next.schema.headers);
   if (moved !== undefined) refuse(`remove, move or change the column ${formatField(moved)}`);
-  if (differ(old.keyFormat, next.keyFormat) || differ(old.window, next.window))
+  if (
+    differ({ ...old.keyFormat, nullKeys: true }, { ...next.keyFormat, nullKeys: true }) ||
+    differ(old.window, next.window)
+  )
     refuse('change the key format');
   // Records carry their own schema id, and DELIMITED writes one column as it writes the first of several.
   const sameBytes = { schemaId: undefined, ...(old.valueFormat.name === 'DELIMITED' && { bare: false }) };

@@ -20,7 +20,9 @@ export async function createRepartitionWriter(
   to: Destination,
   context: RecordContext,
 ): Promise<Emit> {
-  const { keyTopic: topic, keyFormat: format, keyFields: fields } = step;
+  const { keyTopic: topic, keyFields: fields } = step;
+  // Rows whose key is NULL must meet in one partition too.
+  const format = { ...step.keyFormat, nullKeys: true } as const;
   const writer = new RecordWriter(
     await prepareEncoder({ topic, side: 'key', format, fields }, context.schemas),
     step.shape.window,

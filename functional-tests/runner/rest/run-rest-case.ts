@@ -153,5 +153,5 @@ function isPush({ statement }: Step): boolean {
 
 function hasEntity({ statement, request }: Step): boolean {
   if (statement?.kind === 'undefine') return request.variables?.[statement.name.text] === undefined;
-  return !['insertValues', 'set', 'unset', 'define'].includes(statement?.kind ?? '');
+  return !['insertValues', 'deleteRows', 'set', 'unset', 'define'].includes(statement?.kind ?? '');
 }

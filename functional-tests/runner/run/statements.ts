@@ -39,11 +39,11 @@ export function stepsOf(scripts: readonly string[]): Step[] {
 }
 
 export function isInsert({ statement }: Step): boolean {
-  return statement?.kind === 'insertValues';
+  return statement?.kind === 'insertValues' || statement?.kind === 'deleteRows';
 }
 
 /**
- * INSERT … VALUES is an input, so it waits for the queries created after it: they then get rows one at a
+ * INSERT … VALUES, like DELETE, is an input, so it waits for the queries created after it: they then get rows one at a
  * time, in the listed order. It does not wait past a statement that changes what already exists.
  */
 export function deferInserts(listed: readonly Step[]): Step[] {
