@@ -1,0 +1,158 @@
+import type { Expr, Item, Select } from '../query-tree.js';
+import type { Choices } from './choices.js';
+import {
+  areComparable,
+  binary,
+  generateAggregate,
+  generateCondition,
+  generateSortKey,
+  generateValue,
+  integer,
+  withoutRepeats,
+} from './expressions.js';
+import { generateFrom } from './from.js';
+import { chooseKind, deeper, subqueryScope, type Context, type Derived, type Kind } from './scope.js';
+import { generateWhere, type Filtered } from './where.js';
+
+type Clauses = Pick<Select, 'distinct' | 'groupBy' | 'having'>;
+
+export function generateQuery(choices: Choices, context: Context, kind: Kind): Derived {
+  if (kind === 'table') return generateTable(choices, context);
+  if (choices.chance('union', 50)) return generateUnion(choices, context);
+  return generateRows(choices, generateInput(choices, context, kind), context);
+}
+
+export function generateTable(choices: Choices, context: Context): Derived<Select> {
+  const form = choices.weighted('form', { rows: 7, groups: 7, distinct: 2, topN: 3 });
+  const input = generateInput(choices, context, form === 'rows' ? 'table' : chooseKind(choices, context));
+  switch (form) {
+    case 'rows':
+      return generateRows(choices, input, context);
+    case 'groups':
+      return generateGroups(choices, input, context);
+    case 'distinct': {
+      const values = generateValues(choices, input, 1, 3);
+      return tableOf(input, values, values, { distinct: true }, context);
+    }
+    case 'topN':
+      return generateTopN(choices, input, context);
+  }
+}
+
+/** Gives any table a key and loses nothing: each distinct row comes once, with the number of its copies. */
+export function countCopies(derived: Derived, context: Context): Derived<Select> {
+  const input = subqueryScope(derived, context);
+  const copies: Expr = { kind: 'aggregate', type: 'BIGINT', name: 'COUNT', distinct: false };
+  return tableOf(input, [...input.columns, copies], input.columns, { groupBy: input.columns }, context);
+}
+
+function generateInput(choices: Choices, context: Context, kind: Kind): Filtered {
+  return generateWhere(choices, generateFrom(choices.part('from'), context, kind), context);
+}
+
+function generateValues(
+  choices: Choices,
+  { columns }: Filtered,
+  least: number,
+  most: number,
+  role = 'value',
+): Expr[] {
+  return withoutRepeats(choices.several(role, least, most).map((part) => generateValue(part, columns)));
+}
+
+function generateRows(choices: Choices, input: Filtered, context: Context): Derived<Select> {
+  const key = choices.chance('hidesKey', 15) ? undefined : input.key;
+  const exprs = withoutRepeats([...(key ?? []), ...generateValues(choices, input, 1, 3)]);
+  // A stored projection needs a column besides its key.
+  if (exprs.length === key?.length) exprs.push(integer(1));
+  return { ...tableOf(input, exprs, key, {}, context), kind: input.kind };
+}
+
+function generateGroups(choices: Choices, input: Filtered, context: Context): Derived<Select> {
+  const groups = choices.chance('whole', 15) ? [] : generateValues(choices, input, 1, 2, 'group');
+  const isBare = groups.length > 0 && choices.chance('bare', 12);
+  const aggregate = (part: Choices): Expr => generateAggregate(part, input.columns);
+  const aggregates = isBare ? [] : choices.several('aggregate', 1, 3).map(aggregate);
+  const results = aggregates.map((call, index) =>
+    generateValue(choices.part(`result${index}`, 'value'), [call], 1),
+  );
+  const filtering = choices.maybe('having', 25);
+  const having =
+    filtering &&
+    generateCondition(
+      filtering.part('condition'),
+      [aggregate(filtering.part('aggregate')), ...aggregates, ...groups],
+      1,
+    );
+  const clauses = { groupBy: groups.length > 0 ? groups : undefined, having };
+  const hidesKey = results.length > 0 && choices.chance('hidesKey', 10);
+  if (hidesKey) return tableOf(input, results, undefined, clauses, context);
+  return tableOf(input, [...groups, ...results], groups, clauses, context);
+}
+
+function generateTopN(choices: Choices, input: Filtered, context: Context): Derived<Select> {
+  const partitionBy = choices.chance('whole', 20) ? [] : generateValues(choices, input, 1, 2, 'group');
+  const shown = withoutRepeats([...partitionBy, ...generateValues(choices, input, 1, 2)]);
+  // Rows that tie on all that is selected cannot be told apart, so the order is as good as total.
+  const sorted = withoutRepeats([
+    ...generateValues(choices, input, 1, 1, 'order'),
+    ...shown.slice(partitionBy.length),
+  ]);
+  const orderBy = sorted.map((expr, index) => generateSortKey(choices.part(`sort${index}`), expr));
+  const rank: Expr = { kind: 'rowNumber', type: 'BIGINT', partitionBy, orderBy };
+  const ranked = tableOf(input, [...shown, rank], [...partitionBy, rank], {}, context);
+  const [operator, bound] = choices.oneOf('limit', [
+    ['<=', 2],
+    ['=', 1],
+    ['<=', 1],
+    ['<=', 3],
+    ['<', 3],
+  ] as const);
+  const limit = (place: Expr): Expr => binary(place, operator, integer(bound));
+  if (!choices.chance('limitsOutside', 35)) {
+    const qualify = limit({ kind: 'output', type: 'BIGINT', name: ranked.columns.at(-1)!.name });
+    return { ...ranked, query: { ...ranked.query, qualify } };
+  }
+  const outer = subqueryScope(ranked, context);
+  return tableOf({ ...outer, where: limit(outer.columns.at(-1)!) }, outer.columns, outer.key, {}, context);
+}
+
+function generateUnion(choices: Choices, context: Context): Derived {
+  const input = (part: Choices): Filtered => generateInput(part, deeper(context), 'stream');
+  const first = generateRows(choices, input(choices), context);
+  const others = choices.several('branch', 1, 2, 20).map((part) => {
+    const branch = input(part);
+    const exprs = first.columns.map(({ type }, index): Expr => {
+      const fitting = branch.columns.filter((column) => areComparable(column, { type }));
+      if (fitting.length > 0) return part.oneOf(`column${index}`, fitting);
+      return { kind: 'cast', type, operand: { kind: 'literal', type, value: null } };
+    });
+    return tableOf(branch, exprs, undefined, {}, context);
+  });
+  const columns = first.columns.map((column, index) =>
+    others.some((other) => other.columns[index]!.type === 'BIGINT')
+      ? { ...column, type: 'BIGINT' as const }
+      : column,
+  );
+  const branches = [first, ...others].map(({ query }) => query);
+  return { kind: 'stream', settled: false, columns, query: { kind: 'union', branches } };
+}
+
+function tableOf(
+  { from, where, settled }: Filtered,
+  exprs: readonly Expr[],
+  key: readonly Expr[] | undefined,
+  clauses: Clauses,
+  context: Context,
+): Derived<Select> {
+  const items: Item[] = exprs.map((expr) => ({ name: context.newName('c'), expr }));
+  const nameOf = (part: Expr): string =>
+    items.find(({ expr }) => JSON.stringify(expr) === JSON.stringify(part))!.name;
+  return {
+    kind: 'table',
+    settled,
+    columns: items.map(({ name, expr }) => ({ name, type: expr.type })),
+    key: key?.map(nameOf),
+    query: { kind: 'select', items, from, where, ...clauses },
+  };
+}
