@@ -50,6 +50,16 @@ function spellsNullKeys({ format }: RecordSide): boolean {
   return format.nullKeys === true && format.bare;
 }
 
+/** Writes a value without columns as a record without fields, where null bytes would delete a table's row. */
+export async function prepareEmptyRecordEncoder(
+  side: RecordSide,
+  registry: SchemaRegistry,
+): Promise<Encoder> {
+  const schemaType = schemaTypeOf(side.format.name);
+  if (schemaType !== undefined) return createFramedEncoder(schemaType, side, registry, 'write');
+  return side.format.name === 'JSON' ? jsonFormat.createEncoder(side) : () => true;
+}
+
 /** For NONE, KAFKA, DELIMITED and JSON. */
 export function createDecoder(side: RecordSide, target: DecoderTarget): Decoder {
   return simpleFormat(side).createDecoder(side, target);

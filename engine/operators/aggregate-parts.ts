@@ -1,12 +1,16 @@
+import type { AggregateStep } from '../plan/steps.js';
+import type { Key } from '../types/value.js';
 import type { Aggregator } from './aggregator.js';
 import type { Emit, OperatorContext } from './operator.js';
 
 /** What every kind of aggregate is built from, besides its store. */
 export interface AggregateParts {
+  readonly step: AggregateStep;
   readonly aggregator: Aggregator;
   readonly context: OperatorContext;
   readonly emit: Emit;
-  readonly oldRows: boolean;
+  /** The group of a row with this key, or null if it belongs to none. */
+  readonly groupOf: (key: Key | null) => Key | null;
 }
 
 export const NULL_GROUP_MESSAGE =

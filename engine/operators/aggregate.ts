@@ -1,11 +1,13 @@
 import type { AggregateStep, Shape } from '../plan/steps.js';
 import type { TaskState } from '../state/open-state.js';
+import type { Key } from '../types/value.js';
+import type { AggregateParts } from './aggregate-parts.js';
 import { compileAggregator } from './aggregator.js';
 import { Expiry } from './expiry.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { createPlainAggregate } from './plain-aggregate.js';
 import { createSessionAggregate } from './session-aggregate.js';
-import { keyColumnTypes, wholeKeyTypes } from './shapes.js';
+import { isWholeKey, keyColumnTypes, nullRow, wholeKeyTypes } from './shapes.js';
 import { storeName, windowRetentionMs } from '../plan/stores-of.js';
 import { createWindowAggregate } from './window-aggregate.js';
 
@@ -18,7 +20,11 @@ export function createAggregate(
   emit: Emit,
 ): Operator {
   const aggregator = compileAggregator(step, context, input.kind !== 'stream');
-  const parts = { aggregator, context, emit, oldRows: step.shape.oldRows };
+  const nullKey = nullRow(step.shape.key.length);
+  const groupOf: AggregateParts['groupOf'] = step.groupsNull
+    ? (key): Key => key ?? nullKey
+    : (key): Key | null => (isWholeKey(key) ? key : null);
+  const parts = { step, aggregator, context, emit, groupOf };
   const name = storeName(step, 'groups');
   const { window, ttlMs } = step;
   if (window === undefined) {

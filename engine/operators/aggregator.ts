@@ -1,7 +1,7 @@
-import { CodeBuilder, compileProjection, prepareAggregate } from '../codegen/compile.js';
+import { CodeBuilder, compilePredicate, compileProjection, prepareAggregate } from '../codegen/compile.js';
 import type { CompileContext } from '../codegen/context.js';
 import type { Accumulator } from '../functions/definition.js';
-import type { FunctionCall } from '../plan/expr.js';
+import type { AggregateCall } from '../plan/expr.js';
 import type { AggregateStep } from '../plan/steps.js';
 import { DataError } from '../types/errors.js';
 import type { Key, Row } from '../types/value.js';
@@ -32,7 +32,7 @@ export interface Aggregator extends GroupReader {
 
 /** One call inside generated code. */
 interface CallCode {
-  readonly call: FunctionCall;
+  readonly call: AggregateCall;
   readonly accumulator: string;
   readonly state: string;
   /** Wraps an assignment so that a DataError is reported. */
@@ -59,18 +59,20 @@ export function compileAggregator(
   const calls = callCodes(step, accumulators, code, context);
   const taken = calls.map(({ call }, index) => call.args.map((_, place) => `taken${index}_${place}`));
   const evaluated = calls.map(({ call }) => call.args.map((arg) => code.expressionOrNull(arg)));
+  const filters = filtersOf(calls, code);
+  const passed = filters.map((filter, index) => filter && `passed${index}`);
+  const takeAll = calls.map((_, index) => {
+    const assignments = taken[index]!.map((name, place) => `${name} = ${evaluated[index]![place]};`);
+    return onlyIf(filters[index] && `(${passed[index]} = ${filters[index]})`, assignments.join('\n'));
+  });
   const updates = code.build<Pick<Aggregator, 'add' | 'take' | 'addTaken' | 'merge'>>(`
-    ${taken
-      .flat()
+    ${[...taken.flat(), ...passed.filter((name) => name !== undefined)]
       .map((name) => `let ${name} = null;`)
       .join('\n')}
     return {
-      add(states, row) { ${applyAll(calls, 'add', evaluated)} },
-      take(row) { ${evaluated
-        .flat()
-        .map((value, index) => `${taken.flat()[index]} = ${value};`)
-        .join('\n')} },
-      addTaken(states, row) { ${applyAll(calls, 'add', taken)} },
+      add(states, row) { ${applyAll(calls, 'add', evaluated, filters)} },
+      take(row) { ${takeAll.join('\n')} },
+      addTaken(states, row) { ${applyAll(calls, 'add', taken, passed)} },
       merge(states, later, row) { ${applyAll(
         calls,
         'merge',
@@ -99,9 +101,15 @@ function compileReplace(
       const args = call.args.map((arg) => code.expressionOrNull(arg));
       const apply = (method: string, ...given: string[]): string =>
         guard(`${state} = ${accumulator}.${method}(${[state, ...given].join()});`);
-      return 'replace' in accumulators[index]!
-        ? apply('replace', oldArgs, ...args)
-        : apply('remove', `...${oldArgs}`) + apply('add', ...args);
+      const passed = call.filter
+        ? `${code.constant(compilePredicate(call.filter, quiet(context)))}(old)`
+        : 'true';
+      const passes = call.filter ? code.predicate(call.filter) : 'true';
+      const inTurn =
+        onlyIf('passed', apply('remove', `...${oldArgs}`)) + onlyIf('passes', apply('add', ...args));
+      const atOnce =
+        'replace' in accumulators[index]! && onlyIf('passed && passes', apply('replace', oldArgs, ...args));
+      return `{ const passed = ${passed}, passes = ${passes}; ${atOnce ? `${atOnce} else` : ''} { ${inTurn} } }`;
     },
   );
   return code.build(`return (states, old, row) => { ${statements.join('\n')} };`);
@@ -115,7 +123,9 @@ function compileRemove(
   const code = new CodeBuilder(quiet(context));
   const calls = callCodes(step, accumulators, code, context);
   const evaluated = calls.map(({ call }) => call.args.map((arg) => code.expressionOrNull(arg)));
-  return code.build(`return (states, row) => { ${applyAll(calls, 'remove', evaluated)} };`);
+  return code.build(
+    `return (states, row) => { ${applyAll(calls, 'remove', evaluated, filtersOf(calls, code))} };`,
+  );
 }
 
 function readerOf(step: AggregateStep, accumulators: Accumulator[], context: CompileContext): GroupReader {
@@ -158,9 +168,25 @@ function callCodes(
   });
 }
 
-function applyAll(calls: CallCode[], method: 'add' | 'remove' | 'merge', args: string[][]): string {
+function filtersOf(calls: CallCode[], code: CodeBuilder): (string | undefined)[] {
+  return calls.map(({ call: { filter } }) => filter && code.predicate(filter));
+}
+
+function onlyIf(condition: string | undefined, statements: string): string {
+  return condition === undefined ? statements : `if (${condition}) { ${statements} }`;
+}
+
+function applyAll(
+  calls: CallCode[],
+  method: 'add' | 'remove' | 'merge',
+  args: string[][],
+  conditions: readonly (string | undefined)[] = [],
+): string {
   const statements = calls.map(({ accumulator, state, guard }, index) =>
-    guard(`${state} = ${accumulator}.${method}(${[state, ...args[index]!].join()});`),
+    onlyIf(
+      conditions[index],
+      guard(`${state} = ${accumulator}.${method}(${[state, ...args[index]!].join()});`),
+    ),
   );
   return statements.join('\n');
 }

@@ -28,6 +28,8 @@ export interface OperatorContext extends CompileContext {
   readonly coalesce: boolean;
   /** Whether a report must come while the record that caused it is being delivered, for its dead letter. */
   readonly tracesRecords?: boolean;
+  /** Of the task, if others run the same step. */
+  readonly partition?: number | undefined;
   /** Counts a row that came after its window had closed. */
   readonly countLate: () => void;
   /** Has the task call `part` until it returns false, before the next record. It may commit between calls. */

@@ -1,3 +1,4 @@
+import { ONLY_GROUP } from '../plan/steps.js';
 import type { KeyValueStore } from '../state/key-value-store.js';
 import type { Entry } from '../state/row-store.js';
 import type { Row } from '../types/value.js';
@@ -6,20 +7,31 @@ import { batched } from './batched.js';
 import type { Expiry, ExpiryOptions } from './expiry.js';
 import { HeldChanges } from './held-changes.js';
 import type { Emit, Operator } from './operator.js';
-import { isWholeKey } from './shapes.js';
 
-/** An aggregate without windows. A group stays until it expires, even once a table has no rows left in it. */
+/** Stands for a group's old row where no step reads it. */
+const EXISTED: Row = [];
+
+/** An aggregate without windows. A group stays until it expires or, with `dropsEmpty`, loses its last row. */
 export function createPlainAggregate(
   parts: AggregateParts,
   groups: KeyValueStore,
   openExpiry: (onExpiry: ExpiryOptions['onExpiry']) => Expiry | undefined,
 ): Operator {
-  const { aggregator, context, emit, oldRows } = parts;
+  const { step, aggregator, context, emit, groupOf } = parts;
   const { coalesce } = context;
+  const { oldRows } = step.shape;
+  const hasResults = step.calls.length > 0;
+  /** The number of a group's rows follows its calls' states. */
+  const countSlot = step.dropsEmpty ? step.calls.length : -1;
   const held = new HeldChanges();
 
   const emitGroup = ({ key, row: states, timeMs }: Entry, old: Row | null): void => {
-    emit(key, aggregator.result(key, states!), old, timeMs);
+    if (states === null ? old === null : old !== null && !hasResults) return;
+    emit(key, states && aggregator.result(key, states), oldRows ? old : null, timeMs);
+  };
+  const announce = (group: Entry, old: Row | null): void => {
+    if (!coalesce) emitGroup(group, old);
+    else if (!group.held) held.hold(group, old);
   };
 
   const expiry = openExpiry((group, dueMs) => {
@@ -28,9 +40,10 @@ export function createPlainAggregate(
     emit(group.key, null, oldRows ? aggregator.result(group.key, group.row!) : null, dueMs);
   });
 
-  const input: Emit = (key, row, retracted, timeMs) => {
+  const input: Emit = (givenKey, row, retracted, timeMs) => {
     if (row === null && retracted === null) return;
-    if (!isWholeKey(key)) {
+    const key = groupOf(givenKey);
+    if (key === null) {
       if (row !== null) context.report(NULL_GROUP_MESSAGE, row);
       return;
     }
@@ -38,19 +51,64 @@ export function createPlainAggregate(
     const group = groups.entry(key);
     const isNew = group.row === null;
     if (isNew && row === null) return;
+    if (!isNew && !hasResults && countSlot < 0 && expiry === undefined) return;
     const states = group.row ?? aggregator.initial();
-    const old = oldRows && !isNew && !group.held ? aggregator.result(key, states) : null;
-    if (retracted === null || isNew) aggregator.add(states, row!);
+    const old = isNew ? null : oldRows && !group.held ? aggregator.result(key, states) : EXISTED;
+    const joins = retracted === null || isNew;
+    if (joins) aggregator.add(states, row!);
     else if (row === null) aggregator.remove(states, retracted);
     else aggregator.replace(states, retracted, row);
-    groups.update(group, states, isNew ? timeMs : Math.max(timeMs, group.timeMs));
-    if (!coalesce) emitGroup(group, old);
-    else if (!group.held) held.hold(group, old);
-    if (isNew) expiry?.watch(key, group.timeMs);
+    const isEmpty = countSlot >= 0 && addTo(states, countSlot, joins ? 1 : row === null ? -1 : 0) === 0;
+    // The row that a step starts with has no time to expire from.
+    const isFirst = isNew || group.timeMs === 0;
+    groups.update(group, isEmpty ? null : states, isNew ? timeMs : Math.max(timeMs, group.timeMs));
+    announce(group, old);
+    if (isFirst) expiry?.watch(key, group.timeMs);
   };
   const flush = (): void => held.release(emitGroup);
-  // Tombstones leave between flushes, which rules out batches.
-  if (expiry !== undefined) return { inputs: [input], flush, idle: (elapsedMs) => expiry.idle(elapsedMs) };
-  if (!coalesce) return { inputs: [input] };
-  return batched(input, flush, (keys, count) => groups.prefetch(keys, count), context);
+
+  const operator = ((): Operator => {
+    // Tombstones leave between flushes, which rules out batches.
+    if (expiry !== undefined) return { inputs: [input], flush, idle: (elapsedMs) => expiry.idle(elapsedMs) };
+    if (!coalesce) return { inputs: [input] };
+    return batched(input, flush, (keys, count) => groups.prefetch(keys, count), context);
+  })();
+
+  // The store's clock has no other use here, and records that the row was made.
+  if (!step.startsWithRow || groups.clockMs >= 0 || (context.partition ?? 0) > 0) return operator;
+  return startingWith(operator, () => {
+    const group = groups.entry([ONLY_GROUP]);
+    groups.advance(0);
+    groups.update(group, aggregator.initial(), 0);
+    announce(group, null);
+  });
+}
+
+function addTo(states: Row, slot: number, change: number): number {
+  return (states[slot] = ((states[slot] ?? 0) as number) + change);
+}
+
+/** Calls `start` once, before the operator's first change or flush, and has the task do so even without input. */
+function startingWith(operator: Operator, start: () => void): Operator {
+  const input = operator.inputs[0]!;
+  let started = false;
+  const ensureStarted = (): void => {
+    if (started) return;
+    started = true;
+    start();
+  };
+  const receive: Emit = (key, row, old, timeMs) => {
+    ensureStarted();
+    input(key, row, old, timeMs);
+  };
+  return {
+    ...operator,
+    inputs: [receive],
+    flush(): void {
+      ensureStarted();
+      operator.flush?.();
+    },
+    wakeAtMs: () => (started ? Infinity : 0),
+    wake: ensureStarted,
+  };
 }

@@ -67,6 +67,7 @@ function compileKey(step: RekeyStep, context: CompileContext): KeyOf {
         return isWholeKey(key) ? key : null;
       };
     case 'group':
+      if (step.groupsNull) return project;
       return (row) => {
         const key = project(row);
         if (isWholeKey(key)) return key;

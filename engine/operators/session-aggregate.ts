@@ -4,7 +4,7 @@ import type { Key, Row } from '../types/value.js';
 import { NULL_GROUP_MESSAGE, type AggregateParts } from './aggregate-parts.js';
 import { batched } from './batched.js';
 import type { Emit, Operator } from './operator.js';
-import { isWholeKey, windowedKey } from './shapes.js';
+import { windowedKey } from './shapes.js';
 
 /** A session is a list item whose time is its end, whose tag is its start, and whose row is its states. */
 type Session = ListItem;
@@ -30,7 +30,8 @@ export function createSessionAggregate(
   { gapMs, graceMs }: Extract<AggregateWindow, { kind: 'session' }>,
   sessions: ListStore,
 ): Operator {
-  const { aggregator, context, emit, oldRows } = parts;
+  const { aggregator, context, emit, groupOf } = parts;
+  const { oldRows } = parts.step.shape;
   let changes: Change[] = [];
 
   /** Notes that a session is about to change. */
@@ -84,9 +85,10 @@ export function createSessionAggregate(
     return session;
   };
 
-  const input: Emit = (key, row, _old, timeMs) => {
+  const input: Emit = (givenKey, row, _old, timeMs) => {
     if (row === null) return;
-    if (!isWholeKey(key)) return context.report(NULL_GROUP_MESSAGE, row);
+    const key = groupOf(givenKey);
+    if (key === null) return context.report(NULL_GROUP_MESSAGE, row);
     sessions.advance(timeMs);
     const fromMs = Math.max(timeMs - gapMs, sessions.oldestMs);
     const list = sessions.find(key, fromMs);

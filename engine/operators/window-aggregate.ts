@@ -6,7 +6,7 @@ import { NULL_GROUP_MESSAGE, type AggregateParts } from './aggregate-parts.js';
 import { batched } from './batched.js';
 import { HeldChanges } from './held-changes.js';
 import type { Emit, Operator } from './operator.js';
-import { isWholeKey, windowedKey } from './shapes.js';
+import { windowedKey } from './shapes.js';
 
 /** Tumbling and hopping windows. A row joins those of its windows that are open, and is late if none is. */
 export function createWindowAggregate(
@@ -14,7 +14,8 @@ export function createWindowAggregate(
   { sizeMs, advanceMs, graceMs }: Extract<AggregateWindow, { kind: 'time' }>,
   windows: WindowStore,
 ): Operator {
-  const { aggregator, context, emit, oldRows } = parts;
+  const { aggregator, context, emit, groupOf } = parts;
+  const { oldRows } = parts.step.shape;
   const { coalesce } = context;
   const held = new HeldChanges();
 
@@ -26,9 +27,10 @@ export function createWindowAggregate(
     emit(key, aggregator.result(key, window.row!), old, window.timeMs);
   };
 
-  const input: Emit = (key, row, _old, timeMs) => {
+  const input: Emit = (givenKey, row, _old, timeMs) => {
     if (row === null) return;
-    if (!isWholeKey(key)) return context.report(NULL_GROUP_MESSAGE, row);
+    const key = groupOf(givenKey);
+    if (key === null) return context.report(NULL_GROUP_MESSAGE, row);
     windows.advance(timeMs);
     const firstStartMs = firstStartEndingAfter(Math.max(timeMs, windows.clockMs - graceMs));
     if (firstStartMs > timeMs) return context.countLate();

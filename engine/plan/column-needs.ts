@@ -1,4 +1,5 @@
 import { columnsIn } from './expr-walk.js';
+import { expressionsOfCall } from './expr.js';
 import { inputsOf, type Shape, type Step } from './steps.js';
 
 /** What later steps read of one step's output. */
@@ -65,7 +66,7 @@ function inputNeeds(
     case 'repartition':
       return { columns: passed, key: true };
     case 'aggregate':
-      return { columns: columnsIn(step.calls.flatMap(({ args }) => args)), key: true };
+      return { columns: columnsIn(step.calls.flatMap(expressionsOfCall)), key: true };
     case 'streamTableJoin':
       return durable && side === 1 ? everything : { columns: passed, key: true };
     case 'materialize':

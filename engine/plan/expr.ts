@@ -51,6 +51,18 @@ export interface FunctionCall {
   readonly type: SqlType;
 }
 
+export interface AggregateCall extends FunctionCall {
+  /** The function gets each list of arguments once, however many rows of the group have it. */
+  readonly distinct?: true;
+  /** The function gets only the rows that pass. */
+  readonly filter?: Expr;
+}
+
+/** All that a call computes from a row. */
+export function expressionsOfCall({ args, filter }: AggregateCall): readonly Expr[] {
+  return filter === undefined ? args : [...args, filter];
+}
+
 export function column(index: number, type: SqlType): Expr {
   return { kind: 'column', index, type };
 }

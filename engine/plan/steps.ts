@@ -1,7 +1,7 @@
 import type { FormatSpec, KeyWindow, TopicLayout } from '../types/schema.js';
 import type { Settings } from '../types/settings.js';
 import type { Field, SqlType } from '../types/sql-type.js';
-import type { Constant, Expr, FunctionCall } from './expr.js';
+import type { AggregateCall, Constant, Expr, FunctionCall } from './expr.js';
 
 /** What a step emits. */
 export interface Shape {
@@ -86,6 +86,8 @@ export type RekeyStep = StepOf<
      * - `partition`: keeps every row. No `keys` gives a null key.
      */
     purpose: 'group' | 'join' | 'partition';
+    /** For `group`: a row with a NULL key column is kept. */
+    groupsNull?: true | undefined;
     /** For `partition`: the new key of a null row, computed from its old key (all NULLs if that is null). */
     keysOfNullRow?: readonly Expr[];
   }
@@ -136,17 +138,26 @@ export type AggregateWindow = Readonly<
   )
 >;
 
+/** The INTEGER key of an aggregate without GROUP BY. */
+export const ONLY_GROUP = 1;
+
 /**
  * Aggregates a stream, a delta or a table with old rows, by its key. A result row is the key (with the
  * window's bounds, if any) and then one column per call. Null rows of a stream are dropped; a null
- * key, or one with a NULL column, is dropped and reported.
+ * key, or one with a NULL column, is dropped and reported, unless it `groupsNull`.
  */
 export type AggregateStep = StepOf<
   'aggregate',
   {
     input: string;
-    calls: readonly FunctionCall[];
+    calls: readonly AggregateCall[];
     window?: AggregateWindow;
+    /** NULL is a key value like any other, and a null key counts as all NULLs. */
+    groupsNull?: true | undefined;
+    /** A group is deleted when its last row is taken back. */
+    dropsEmpty?: true | undefined;
+    /** Without GROUP BY: the result over no rows is emitted first, at time 0, by the task of partition 0. */
+    startsWithRow?: true | undefined;
     /** The input is a table, for which some calls keep another kind of state. */
     retracts?: boolean;
     /** As for `materialize`. Only on a stream, and without a window. */

@@ -1,5 +1,5 @@
 import { describeExpr } from '../plan/expr-text.js';
-import type { Expr, FunctionCall } from '../plan/expr.js';
+import type { AggregateCall, Expr } from '../plan/expr.js';
 import { inputsOf, type AggregateWindow, type PhysicalPlan, type Step } from '../plan/steps.js';
 import { storesOf } from '../plan/stores-of.js';
 import type { TopicLayout } from '../types/schema.js';
@@ -36,7 +36,8 @@ function section(title: string, lines: readonly string[]): string[] {
 
 function describeStep(step: Step, columnNames: readonly string[]): string {
   const text = (expr: Expr): string => describeExpr(expr, columnNames);
-  const callText = (call: FunctionCall): string => `${call.function.name}(${call.args.map(text).join(', ')})`;
+  const callText = ({ function: { name }, args, distinct, filter }: AggregateCall): string =>
+    `${name}(${distinct ? 'DISTINCT ' : ''}${args.map(text).join(', ')})${filter ? ` FILTER (WHERE ${text(filter)})` : ''}`;
   const key = step.shape.key.map((field) => field.name).join(', ');
   switch (step.kind) {
     case 'source':
@@ -65,7 +66,7 @@ function describeStep(step: Step, columnNames: readonly string[]): string {
     case 'materialize':
       return 'Store the table';
     case 'aggregate':
-      return `Aggregate ${step.calls.map(callText).join(', ')} by ${key}${describeWindow(step.window)}`;
+      return `${step.calls.length === 0 ? 'Group' : `Aggregate ${step.calls.map(callText).join(', ')}`} by ${key}${describeWindow(step.window)}`;
     case 'emitFinal':
       return `Emit each window once, ${step.closeAfterMs} ms after its end`;
     case 'emitAfter':

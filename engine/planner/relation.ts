@@ -1,4 +1,4 @@
-import type { Expr, FunctionCall } from '../plan/expr.js';
+import type { AggregateCall, Expr, FunctionCall } from '../plan/expr.js';
 import type {
   AggregateWindow,
   BufferLimits,
@@ -13,6 +13,8 @@ import type { Source } from './catalog.js';
 export interface KeyColumn extends Field {
   /** Expressions over the relation's columns that stand for this key column, the preferred one first. */
   readonly equals: readonly Expr[];
+  /** The key of an aggregate without GROUP BY. It is the same for all rows, so no query has to select it. */
+  readonly constant?: true | undefined;
 }
 
 /** What any node of the logical plan yields. */
@@ -61,7 +63,10 @@ export type Aggregate = RelationOf<
   {
     input: Relation;
     groupBy: readonly Expr[];
-    calls: readonly FunctionCall[];
+    calls: readonly AggregateCall[];
+    groupsNull?: boolean;
+    dropsEmpty?: boolean;
+    startsWithRow?: boolean;
     over?: AggregateWindow | undefined;
     emitFinal: boolean;
     finalBuffer?: BufferLimits | undefined;
@@ -155,6 +160,11 @@ export function beneathRowSteps(relation: Relation): Relation {
 export function historyOf(relation: Relation): number | undefined {
   const origin = beneathRowSteps(relation);
   return origin.op === 'scan' ? origin.source.historyMs : undefined;
+}
+
+/** Outside standard mode too, SELECT DISTINCT keeps a row that has NULLs in its key. */
+export function hasNullGroups(relation: Relation): boolean {
+  return [...relationsIn(relation)].some((each) => each.op === 'aggregate' && each.groupsNull === true);
 }
 
 export function fieldsOf(columns: readonly Field[]): Field[] {

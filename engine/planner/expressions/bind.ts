@@ -167,8 +167,12 @@ class ExpressionBinder implements Binder {
   private bindCall(call: Call): Expr {
     if (call.over) throw new SqlError('OVER is not supported', { kind: 'unsupported', span: call.span });
     const definition = findFunction(call, this.scope);
-    if (call.distinct ?? call.filter)
-      throw new SqlError('DISTINCT and FILTER are not supported', { span: call.span });
+    if (definition.kind !== 'AGGREGATE' && (call.distinct ?? call.filter)) {
+      const word = call.distinct ? 'DISTINCT' : 'FILTER';
+      throw new SqlError(`${word} is only for aggregates, and ${definition.name} is not one`, {
+        span: call.span,
+      });
+    }
     if (definition.kind === 'SCALAR') return { kind: 'call', ...resolveCall(call, definition, this) };
     if (definition.kind === 'TABLE' && this.progress.openCases > 0) {
       throw new SqlError(`The table function ${definition.name} cannot be used inside CASE`, {

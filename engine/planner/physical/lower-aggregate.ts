@@ -1,5 +1,8 @@
-import { coversKeyOf, isKeyOf } from '../keys.js';
-import type { Aggregate } from '../relation.js';
+import { conjunctsOf } from '../../plan/expr-walk.js';
+import type { Expr } from '../../plan/expr.js';
+import type { Shape } from '../../plan/steps.js';
+import { coversKeyOf, isKeyOf, keyIndexOf } from '../keys.js';
+import type { Aggregate, Relation } from '../relation.js';
 import type { Lower, Needs } from './needs.js';
 import { shapeOf, type Flow, type PlanBuilder } from './plan-builder.js';
 
@@ -10,22 +13,30 @@ export function lowerAggregate(
   plan: PlanBuilder,
   lower: Lower,
 ): Flow {
-  const { name, groupBy, calls, over } = relation;
+  const { name, calls, over } = relation;
   const shape = shapeOf(relation, oldRows && !relation.emitFinal);
-  const needs: Needs = { oldRows: "an aggregate takes back a changed row's old values", versions: 'latest' };
-  let input = lower(relation.input, needs);
-  if (!isKeyOf(relation.input, groupBy) || relation.input.window !== undefined) {
-    const how = { purpose: 'group', keys: groupBy } as const;
-    input = plan.rekey(`${name}-key`, input, { key: shape.key }, how, coversKeyOf(relation.input, groupBy));
-  }
-  const { partitions, byKey } = input.partitioning;
-  if (!byKey && partitions > 1)
-    input = plan.repartition(`${name}-input`, input, partitions, plan.hashingFor(shape.key));
-
-  const window = over && { window: over };
-  const retracts = relation.input.kind === 'table' && { retracts: true };
+  const retracts = relation.input.kind === 'table';
+  const needs: Needs = {
+    oldRows: "an aggregate takes back a changed row's old values",
+    versions: 'latest',
+    // A table's groups follow its rows, so it is those that expire.
+    ttlMs: retracts ? ttlMs : undefined,
+  };
+  const input = byGroup(relation, lower(relation.input, needs), shape, plan);
   const aggregated = plan.add(
-    { kind: 'aggregate', name, shape, input: input.name, calls, ...window, ...retracts, ttlMs },
+    {
+      kind: 'aggregate',
+      name,
+      shape,
+      input: input.name,
+      calls,
+      ...(over && { window: over }),
+      ...(retracts && { retracts }),
+      ...(relation.groupsNull && { groupsNull: true }),
+      ...(retracts && relation.dropsEmpty && { dropsEmpty: true }),
+      ...(relation.startsWithRow && { startsWithRow: true }),
+      ttlMs: retracts || over ? undefined : ttlMs,
+    },
     input.partitioning,
   );
   if (!relation.emitFinal || over === undefined) return aggregated;
@@ -41,4 +52,30 @@ export function lowerAggregate(
     buffer: relation.finalBuffer,
   } as const;
   return plan.add(final, aggregated.partitioning);
+}
+
+/** Keys the rows by their group, and brings each group's rows into one partition. */
+function byGroup(relation: Aggregate, rows: Flow, { key }: Shape, plan: PlanBuilder): Flow {
+  const { name, groupBy, groupsNull, input } = relation;
+  let flow = rows;
+  if (!isKeyOf(input, groupBy) || input.window !== undefined) {
+    const how = { purpose: 'group', keys: groupBy, ...(groupsNull && { groupsNull }) } as const;
+    flow = plan.rekey(`${name}-key`, flow, { key }, how, coversKeyOf(input, groupBy));
+  }
+  const { partitions, byKey } = flow.partitioning;
+  const isScattered = !byKey || (groupsNull === true && mayLackKey(input));
+  if (!isScattered || partitions === 1) return flow;
+  const isOneGroup = relation.key.every(({ constant }) => constant);
+  return plan.repartition(`${name}-input`, flow, isOneGroup ? 1 : partitions, plan.hashingFor(key));
+}
+
+/** A producer puts a record without a key into any partition. */
+function mayLackKey(relation: Relation): boolean {
+  if (relation.kind === 'table' || relation.op === 'changes') return false;
+  if (relation.op !== 'filter') return true;
+  const provesKey = (condition: Expr): boolean =>
+    condition.kind === 'not' &&
+    condition.operand.kind === 'isNull' &&
+    keyIndexOf(relation, condition.operand.operand) >= 0;
+  return !conjunctsOf(relation.predicate).some(provesKey) && mayLackKey(relation.input);
 }

@@ -19,4 +19,6 @@ export interface BoundQuery {
   readonly keySpellings: readonly KeySpelling[];
   /** The column that has each row's time, if there is one. */
   readonly rowTime?: Expr | undefined;
+  /** Whether the result may be stored without a value column. */
+  readonly keysSuffice?: boolean;
 }

@@ -13,10 +13,11 @@ export class CallCollector {
   constructor(
     private readonly firstColumn: number,
     private readonly argumentScope: Scope,
+    private readonly bind = bindGroupCall,
   ) {}
 
   columnFor(site: Call): Expr {
-    const call = bindGroupCall(site, this.argumentScope);
+    const call = this.bind(site, this.argumentScope);
     const identity = JSON.stringify(call);
     let position = this.positions.get(identity);
     if (position === undefined) {

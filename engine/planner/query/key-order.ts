@@ -1,6 +1,8 @@
 import { SqlError, type Span } from '../../../parser/errors.js';
 import { formatName } from '../../../parser/format.js';
+import { constant } from '../../plan/constants.js';
 import { sameExpr } from '../../plan/expr-walk.js';
+import { ONLY_GROUP } from '../../plan/steps.js';
 import { listOf } from '../refusal.js';
 import type { BoundQuery } from './bound-query.js';
 import { SYSTEM_COLUMNS, WINDOW_BOUNDS } from './namespace.js';
@@ -19,8 +21,14 @@ export interface KeysAndValues {
  * several columns equal to its key, the first of them that is selected is the key, and the rest are values.
  */
 export function splitKeysAndValues(query: BoundQuery, span: Span): KeysAndValues {
-  const keys = query.relation.key.map((_, index) => itemsForKey(query, index));
-  const hidden = query.relation.key.find((_, index) => query.keySpellings[index]?.texts.length === 0);
+  const keys = query.relation.key.map(({ name, type, constant: isConstant }, index): Item[] => {
+    const items = itemsForKey(query, index);
+    if (items.length > 0 || !isConstant) return items;
+    return [{ name, expr: constant(ONLY_GROUP, type), span, form: 'column', fromStar: false }];
+  });
+  const hidden = query.relation.key.find(
+    (key, index) => !key.constant && query.keySpellings[index]?.texts.length === 0,
+  );
   if (hidden !== undefined) {
     throw new SqlError(
       `A subquery leaves out the key column ${formatName(hidden.name)}, which tells the table's rows apart`,
@@ -56,7 +64,7 @@ export function splitKeysAndValues(query: BoundQuery, span: Span): KeysAndValues
   const values = query.items.filter(
     (item) => !keyItems.includes(item) && !(item.fromStar && WINDOW_BOUNDS.includes(item.name)),
   );
-  checkValues(values, span);
+  if (values.length > 0 || !query.keysSuffice) checkValues(values, span);
   checkDistinctNames([...keyItems, ...values]);
   return { keys: keyItems, values };
 }

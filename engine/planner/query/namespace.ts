@@ -117,7 +117,7 @@ function refuseGroupCall(call: Call, kind: 'AGGREGATE' | 'TABLE', clause: string
     span: call.span,
     hint:
       kind === 'AGGREGATE'
-        ? 'Aggregates belong in SELECT or HAVING of a query with GROUP BY, and do not nest.'
+        ? 'Aggregates belong in SELECT or HAVING, and do not nest.'
         : 'Table functions belong in SELECT of a stream query without GROUP BY, and do not nest.',
   });
 }

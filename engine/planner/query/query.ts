@@ -7,11 +7,13 @@ import { filter, headingOf } from '../relation.js';
 import { planAggregation } from './aggregation.js';
 import type { BoundQuery } from './bound-query.js';
 import { planFrom } from './from.js';
+import { followsStandard, isGrouped } from './grouping.js';
 import { checkKnownType } from './key-type.js';
 import { rowScope } from './namespace.js';
 import { mentionsRowTime, type QueryContext, type QueryUse } from './query-context.js';
 import { planRowQuery } from './row-query.js';
 import type { NamedRelation } from './scan.js';
+import { planDistinct } from './select-distinct.js';
 import { withNamedQueries } from './subquery.js';
 
 /** Resolves names and types, and builds the logical plan. `adapt` may change what the outermost FROM yields. */
@@ -38,15 +40,19 @@ async function bindIn(
   const from = changesIfWanted(adapt(await planFrom(query.from, context)), query, context);
   checkClauses(query, context);
   if (!context.pull) checkNoTimeTravel(query.from);
-  const bound = bindOver(whereOver(from, query, context), query, context);
+  const selected = bindOver(whereOver(from, query, context), query, context);
+  const bound = query.distinct ? planDistinct(query, selected) : selected;
   if (!context.typesNulls) for (const { expr, span } of bound.items) checkKnownType(expr.type, span);
-  return bound;
+  return {
+    ...bound,
+    keysSuffice: bound.relation.kind === 'table' && followsStandard(query, bound.relation, context),
+  };
 }
 
-function changesIfWanted(from: NamedRelation, query: Query, { wantsStream }: QueryContext): NamedRelation {
+function changesIfWanted(from: NamedRelation, query: Query, context: QueryContext): NamedRelation {
   const { relation: input, names } = from;
-  if (!wantsStream || input.kind !== 'table' || query.groupBy !== undefined || query.from.kind === 'join')
-    return from;
+  if (!context.wantsStream || input.kind !== 'table' || query.from.kind === 'join') return from;
+  if (query.distinct || isGrouped(query, context)) return from;
   return { names, relation: { op: 'changes', name: 'changes', ...headingOf(input), kind: 'stream', input } };
 }
 
@@ -57,16 +63,14 @@ function whereOver(from: NamedRelation, { where }: Query, context: QueryContext)
 }
 
 function bindOver(from: NamedRelation, query: Query, context: QueryContext): BoundQuery {
-  if (query.distinct) throw new SqlError('SELECT DISTINCT is not supported', { span: query.span });
-
   if (query.qualify) throw new SqlError('QUALIFY is not supported', { span: query.span });
 
   if (query.orderBy ?? query.offset)
     throw new SqlError('ORDER BY and OFFSET are not supported', { span: query.span });
 
-  return query.groupBy === undefined
-    ? planRowQuery(query, from, context)
-    : planAggregation(query, query.groupBy, from, context);
+  return isGrouped(query, context)
+    ? planAggregation(query, from, context)
+    : planRowQuery(query, from, context);
 }
 
 /** FOR SYSTEM_TIME AS OF reads one moment, which only a pull query does. */
@@ -90,22 +94,23 @@ function checkClauses(query: Query, context: PlanContext): void {
       },
     );
   }
-  if (groupBy === undefined && window !== undefined) {
-    throw new SqlError('WINDOW needs GROUP BY', {
+  const grouped = isGrouped(query, context);
+  if (!grouped && window !== undefined) {
+    throw new SqlError('WINDOW needs GROUP BY or an aggregate', {
       span: window.span,
-      hint: 'Add GROUP BY and an aggregate.',
+      hint: 'Add an aggregate such as COUNT(*), or GROUP BY the columns whose values each window should list.',
     });
   }
-  if (groupBy === undefined && having !== undefined) {
-    throw new SqlError('HAVING needs GROUP BY', {
+  if (!grouped && having !== undefined) {
+    throw new SqlError('HAVING needs GROUP BY or an aggregate', {
       span: having.span,
       hint: 'To filter single rows, use WHERE.',
     });
   }
-  if (groupBy !== undefined && partitionBy !== undefined) {
-    throw new SqlError('A query cannot have both GROUP BY and PARTITION BY', {
+  if (grouped && partitionBy !== undefined) {
+    throw new SqlError(`A query cannot have both ${groupBy ? 'GROUP BY' : 'an aggregate'} and PARTITION BY`, {
       span: partitionBy[0]?.span,
-      hint: 'GROUP BY already sets the key.',
+      hint: 'GROUP BY sets the key of an aggregate.',
     });
   }
   if (emit?.mode !== 'FINAL') return;

@@ -57,7 +57,7 @@ export function ownItems({ relation, items }: BoundQuery): Item[] {
 export function derive(bound: BoundQuery, alias: string, context: QueryContext): NamedRelation {
   const { relation: input } = bound;
   const items = ownItems(bound);
-  const key = input.key.map(({ name, type, equals }) => {
+  const key = input.key.map(({ name, type, equals, constant: isConstant }) => {
     const places = equals.flatMap((expr) =>
       items.flatMap((item, index) => (sameExpr(item.expr, expr) ? index : [])),
     );
@@ -65,6 +65,7 @@ export function derive(bound: BoundQuery, alias: string, context: QueryContext):
       name: items[places[0] ?? -1]?.name ?? name,
       type,
       equals: places.map((index) => column(index, type)),
+      constant: isConstant,
     };
   });
   const isKey = (index: number): boolean =>

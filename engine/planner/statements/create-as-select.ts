@@ -6,7 +6,7 @@ import type { PersistentQuery, Source } from '../catalog.js';
 import type { Needs } from '../physical/needs.js';
 import type { PlanContext, PlannedCommand } from '../planned.js';
 import { versionsWouldBeLost } from '../query/emit-clause.js';
-import { beneathRowSteps, historyOf } from '../relation.js';
+import { beneathRowSteps, hasNullGroups, historyOf } from '../relation.js';
 import { queryCommand } from './command.js';
 import { replacedSource } from './new-source.js';
 import { keepingNullKeys, takesNullKeys } from './null-keys.js';
@@ -127,7 +127,9 @@ function sinkLayout(
     topic: properties.text('KAFKA_TOPIC') ?? (settings['ksql.output.topic.name.prefix'] ?? '') + name.text,
     schema: { keys: result.keys.map(fieldOf), values: result.values.map(fieldOf), headers: [] },
     keyFormat:
-      sourceKind === 'TABLE' && takesNullKeys(settings, forerunners) ? keepingNullKeys(keyFormat) : keyFormat,
+      sourceKind === 'TABLE' && (takesNullKeys(settings, forerunners) || hasNullGroups(result.relation))
+        ? keepingNullKeys(keyFormat)
+        : keyFormat,
     valueFormat: valueFormatFor(valueChoice, result.values.length, properties, settings),
     window: result.relation.window?.kind,
   };

@@ -1,6 +1,6 @@
 import { SqlError, type Span } from '../../../parser/errors.js';
 import { columnsOf, conjunctsOf } from '../../plan/expr-walk.js';
-import { column } from '../../plan/expr.js';
+import { column, expressionsOfCall } from '../../plan/expr.js';
 import { inputsOf, type PhysicalPlan, type Step } from '../../plan/steps.js';
 import { storesOf } from '../../plan/stores-of.js';
 import type { PersistentQuery } from '../catalog.js';
@@ -55,7 +55,7 @@ function aggregatedColumns(plan: PhysicalPlan): string[] {
   const read = plan.steps.slice(0, aggregate + 1).flatMap((step) => {
     const expressions =
       step.kind === 'aggregate'
-        ? step.calls.flatMap(({ args }) => args)
+        ? step.calls.flatMap(expressionsOfCall)
         : step.kind === 'source'
           ? step.shape.key.map(({ type }, index) => column(index, type))
           : step.kind === 'filter'

@@ -11,6 +11,7 @@ import type { JobEvent, QueryJob } from '../tasks/jobs.js';
 import { loggedStores } from '../tasks/open-changelog.js';
 import { offsetIn, stageInputs, startOffset } from '../tasks/topic-inputs.js';
 import { feedersOf, type Feeder } from '../tasks/upstream-backlog.js';
+import { startsWithRow } from '../tasks/wall-clock.js';
 import type { QueryServices } from './query-services.js';
 import { TaskSupervisor } from './task-supervisor.js';
 
@@ -125,6 +126,7 @@ function supervise(owner: TaskOwner, stage: Stage, job: QueryJob): TaskSuperviso
     changelogTopics: new Map(logsStores(plan) ? stores.map(({ name, topic }) => [name, topic]) : []),
     stores: stores.map(({ name }) => name),
     distributed: log.distributed,
+    startsWithRow: partition === 0 && startsWithRow(stage),
     pool,
     membership,
     settings: owner.settings,

@@ -43,6 +43,7 @@ export async function untilStored(
 ): Promise<StoredStep> {
   const { log, progress } = query.services;
   const { step, stage } = tableOf(query, stepName);
+  await untilFirstRow(query, stage, deadline);
   const topics =
     partitions.length === 0 ? [] : storesOf(step).map(({ name }) => query.names.changelogTopic(name));
   const { isStale, mayHoldRows } = logsStores(query.mode.spec.plan)
@@ -66,6 +67,15 @@ export async function untilStored(
     if (performance.now() >= deadline)
       throw notReady(`partition ${stale[0]!.job.partition} is being restored`);
     await progress.wait(deadline - performance.now());
+  }
+}
+
+/** An aggregate without GROUP BY may have a row from the moment that its statement ends. */
+async function untilFirstRow(query: PersistentQuery, stage: string, deadline: number): Promise<void> {
+  const task = query.stages.find(({ name }) => name === stage)?.tasks[0];
+  while (task?.mayOweRow && !task.failure && !query.ended && performance.now() < deadline) {
+    task.wake();
+    await query.services.progress.wait(deadline - performance.now());
   }
 }
 

@@ -20,6 +20,8 @@ export interface SupervisorOptions {
   readonly changelogTopics: ReadonlyMap<string, string>;
   readonly stores: readonly string[];
   readonly distributed: boolean;
+  /** The task emits a row before any input, unless it has done so in an earlier run. */
+  readonly startsWithRow: boolean;
   readonly pool: HostPool;
   readonly membership: Membership;
   readonly settings: Settings;
@@ -125,6 +127,11 @@ export class TaskSupervisor {
       })),
       written: isRecent ? lastCommit.written : [],
     };
+  }
+
+  /** Whether the task has work to commit even if it has no input. */
+  get mayOweRow(): boolean {
+    return this.options.startsWithRow && this.role === 'active' && !this.job.paused && !this.lastCommit;
   }
 
   private get canStart(): boolean {

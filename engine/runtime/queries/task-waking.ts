@@ -41,6 +41,10 @@ export async function haveRead(
   const rangesByTopic = new Map<string, readonly OffsetRange[]>();
   let allRead = true;
   for (const task of tasks) {
+    if (task.mayOweRow) {
+      allRead = false;
+      task.wake();
+    }
     for (const topic of task.inputTopics.filter(counts)) {
       if (!rangesByTopic.has(topic)) rangesByTopic.set(topic, await log.offsets(topic));
       const range = rangesByTopic.get(topic)![task.job.partition];

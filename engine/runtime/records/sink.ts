@@ -1,4 +1,4 @@
-import { prepareEncoder } from '../../formats/formats.js';
+import { prepareEmptyRecordEncoder, prepareEncoder } from '../../formats/formats.js';
 import { keySide, valueSide } from '../../formats/sides.js';
 import type { Emit } from '../../operators/operator.js';
 import type { SinkStep } from '../../plan/steps.js';
@@ -26,7 +26,8 @@ export async function prepareSinkWriter(
 ): Promise<SinkWriter> {
   const layout = { ...step.layout, topic };
   const writer = new RecordWriter(await prepareEncoder(keySide(layout), context.schemas), layout.window);
-  const encodeValue = await prepareEncoder(valueSide(layout), context.schemas);
+  const prepareValues = layout.schema.values.length === 0 ? prepareEmptyRecordEncoder : prepareEncoder;
+  const encodeValue = await prepareValues(valueSide(layout), context.schemas);
   const timeOf = columnTime(step, context);
 
   const reject = (part: Part, reason: string, key: Key | null, row: Row | null): void => {

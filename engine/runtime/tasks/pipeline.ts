@@ -16,6 +16,7 @@ export interface PipelineOptions {
   readonly exits: ReadonlyMap<string, Emit>;
   readonly mode: 'persistent' | 'transient' | 'tablePull';
   readonly coalesce: boolean;
+  readonly partition?: number;
   readonly valueBytes?: OperatorContext['valueBytes'];
   readonly context: RecordContext;
   readonly state: () => TaskState;
@@ -108,6 +109,7 @@ export class Pipeline {
       settings: context.settings,
       tablePull: mode === 'tablePull' && !redoesStoredQuery(plan, step),
       coalesce: coalesce && !plan.steps.some(needsEveryUpdate),
+      partition: this.options.partition,
       defer: context.backlog.defer,
       valueBytes: this.options.valueBytes,
       tracesRecords: context.deadLetters !== undefined,

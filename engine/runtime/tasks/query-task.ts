@@ -119,6 +119,7 @@ export class QueryTask implements Task {
       steps: stage.steps,
       exits,
       mode: 'persistent',
+      partition: this.job.partition,
       valueBytes: await sinkValueBytes(stage.steps, context.schemas),
       coalesce: this.coalesce,
       context,

@@ -95,6 +95,7 @@ async function replay(gaps: readonly Gap[], state: TaskState, options: RebuildOp
     steps: stage.steps,
     exits,
     mode: 'persistent',
+    partition,
     valueBytes: await sinkValueBytes(stage.steps, schemas),
     coalesce,
     context,

@@ -15,3 +15,8 @@ export function sleepMs(pipeline: Pipeline, idleClock: IdleClock | undefined): n
 export function worksWithoutInput({ options }: PhysicalPlan, { steps }: Stage): boolean {
   return options?.idleTimeoutMs !== undefined || steps.some(({ kind }) => kind === 'process');
 }
+
+/** Whether the stage's first task emits a row before any input. */
+export function startsWithRow({ steps }: Stage): boolean {
+  return steps.some((step) => step.kind === 'aggregate' && step.startsWithRow === true);
+}
