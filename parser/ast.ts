@@ -194,6 +194,8 @@ export type CreateAsSelect = Node<{
   name: Name;
   orReplace: boolean;
   ifNotExists: boolean;
+  /** The only columns that the statement may list. */
+  headerColumns?: readonly ColumnDefinition[];
   properties: readonly Property[];
   query: Query;
 }>;

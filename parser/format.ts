@@ -33,7 +33,13 @@ function formatBody(node: Statement): string {
     case 'createSource':
       return words(formatCreateHead(node), inParentheses(node.columns, formatColumn), formatWith(node));
     case 'createAsSelect':
-      return words(formatCreateHead(node), formatWith(node), 'AS', formatQuery(node.query));
+      return words(
+        formatCreateHead(node),
+        inParentheses(node.headerColumns ?? [], formatColumn),
+        formatWith(node),
+        'AS',
+        formatQuery(node.query),
+      );
     case 'insertSelect':
       return words('INSERT INTO', nameText(node.target), formatWith(node), formatQuery(node.query));
     case 'insertValues':

@@ -35,3 +35,8 @@ export function splitStatements(script: string): StatementText[] {
   if (start !== undefined && last !== undefined) add(start, last);
   return statements;
 }
+
+/** Whether a statement is a query, for clients that pick its route without parsing it. */
+export function isQueryText(statement: string): boolean {
+  return /^(?:SELECT|WITH)\b/i.test(statement);
+}

@@ -10,8 +10,10 @@ import { LOCAL_COMMANDS, stepsOf, type Step } from './steps.js';
 const split = (words: string): string[] => words.split(' ');
 
 const OPENERS = [
-  ...split('ALTER ASSERT CREATE DEFINE DESCRIBE DROP EXPLAIN INSERT LIST PAUSE PRINT RESUME SELECT SET SHOW'),
-  ...split('TERMINATE UNDEFINE UNSET'),
+  ...split(
+    'ALTER ASSERT CREATE DEFINE DELETE DESCRIBE DROP EXPLAIN INSERT LIST PAUSE PRINT RESUME SELECT SET SHOW',
+  ),
+  ...split('TERMINATE UNDEFINE UNSET WITH'),
   ...LOCAL_COMMANDS.map((command) => command.toUpperCase()),
 ];
 const LISTS = split(
@@ -22,7 +24,9 @@ const KEYWORDS = [
   ...UNRESERVED_WORDS,
   ...split('BIGINT BOOLEAN DATE DOUBLE INT INTEGER TIMESTAMP VARCHAR'),
   ...split('ROWOFFSET ROWPARTITION ROWTIME WINDOWEND WINDOWSTART'),
-  ...split('FORMAT KAFKA_TOPIC KEY_FORMAT PARTITIONS REPLICAS RETENTION_MS TIMESTAMP_FORMAT VALUE_FORMAT'),
+  ...split(
+    'FORMAT KAFKA_TOPIC KEY_FORMAT PARTITIONS REPLICAS RETENTION_MS START_AT TIMESTAMP_FORMAT VALUE_FORMAT',
+  ),
 ];
 /** The keywords that may follow the first words of a statement, or else any word. */
 const AFTER_OPENING = new Map([
@@ -33,6 +37,7 @@ const AFTER_OPENING = new Map([
   ['DROP', split('CONNECTOR STREAM TABLE TYPE')],
   ['ALTER', split('STREAM SYSTEM TABLE')],
   ['INSERT', ['INTO']],
+  ['DELETE', ['FROM']],
   ['OUTPUT', split('CSV JSON TABULAR')],
   ['SET CLI', split('COLUMN-WIDTH WRAP')],
   ['SET CLI WRAP', split('OFF ON')],
@@ -42,6 +47,9 @@ const AFTER_WORD = new Map([
   ['WINDOW', split('HOPPING SESSION TUMBLING')],
   ['GROUP', ['BY']],
   ['PARTITION', ['BY']],
+  ['ORDER', ['BY']],
+  ['UNION', ['ALL']],
+  ['NULLS', split('FIRST LAST')],
 ]);
 const SETTINGS = KNOWN_SETTINGS.filter(({ name, level }) => level === 'QUERY' && !name.endsWith('*'))
   .flatMap(({ name }) => [name, name.replace(/^ksql\.streams\./, '')])
@@ -109,12 +117,14 @@ async function optionsAfter(
   if (/^(?:TERMINATE|PAUSE|RESUME|EXPLAIN)$/.test(opening))
     return [
       ...identifiers(await names.queries()),
-      ...keywords(opening === 'EXPLAIN' ? split('CREATE INSERT SELECT') : ['ALL']),
+      ...keywords(opening === 'EXPLAIN' ? split('CREATE INSERT SELECT WITH') : ['ALL']),
     ];
   if (/^(?:DROP|ALTER) (?:STREAM|TABLE)(?: IF EXISTS)?$/.test(opening))
     return sources(words[1] === 'STREAM' ? 'STREAM' : 'TABLE');
+  if (opening === 'DELETE FROM') return sources('TABLE');
   if (/^(?:FROM|JOIN|INTO)$/.test(previous) && words[0] !== 'PRINT') return sources();
-  if (!statement.some((word) => word === 'SELECT' || word === 'INSERT')) return keywords(KEYWORDS);
+  if (words[0] !== 'DELETE' && !statement.some((word) => word === 'SELECT' || word === 'INSERT'))
+    return keywords(KEYWORDS);
 
   const all = await names.sources();
   const mentioned = all.filter(({ name }) => statement.includes(name));

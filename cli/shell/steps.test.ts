@@ -11,6 +11,7 @@ test.each([
   ['run script /a/*b--c.sql -- why; not\nhelp', ['run script(/a/*b--c.sql)', 'help()']],
   ["RUN  SCRIPT\n'a;b.sql'; SET CLI wrap on;", ["run script('a;b.sql')", 'set cli(wrap on)']],
   ['select\nversion\nfrom t;', ['select: select\nversion\nfrom t;']],
+  ['with a as (select * from t) select * from a;', ['select: with a as (select * from t) select * from a;']],
   ['helpful nonsense;', ['statement: helpful nonsense;']],
 ])('%j', (script, expected) => {
   expect(stepsOf(script).map(brief)).toEqual(expected);

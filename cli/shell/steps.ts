@@ -1,4 +1,4 @@
-import { splitStatements } from '../../parser/split.js';
+import { isQueryText, splitStatements } from '../../parser/split.js';
 
 export const LOCAL_COMMANDS = [
   'clear',
@@ -65,7 +65,7 @@ function localCommandAt(script: string, start: number): Step | undefined {
 }
 
 function kindOf(text: string): Exclude<Step['kind'], 'local'> {
-  if (/^SELECT\b/i.test(text)) return 'select';
+  if (isQueryText(text)) return 'select';
   if (/^PRINT\b/i.test(text)) return 'print';
   return /^(?:UN)?(?:SET|DEFINE)\b/i.test(text) ? 'session' : 'statement';
 }

@@ -32,6 +32,7 @@ test('a script is cut into requests, with each query on its own', () => {
     { kind: 'statements', text: 'DROP TABLE t', start: 60 },
   ]);
   expect(stepsOf(script, 50, 59)).toEqual([{ kind: 'print', text: 'PRINT t;', start: 51 }]);
+  expect(stepsOf('WITH a AS (SELECT * FROM t) SELECT * FROM a;')[0].kind).toBe('select');
   expect(statementAt(script, 50).start).toBe(32);
 });
 

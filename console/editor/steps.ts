@@ -1,4 +1,4 @@
-import { splitStatements, type StatementText } from '../../parser/split.js';
+import { isQueryText, splitStatements, type StatementText } from '../../parser/split.js';
 
 /** One request: a SELECT, a PRINT, or a run of other statements, which the server checks together. */
 export interface Step {
@@ -11,7 +11,7 @@ export interface Step {
 export function stepsOf(script: string, from = 0, to = script.length): Step[] {
   const steps: Step[] = [];
   for (const { text, start } of splitStatements(script.slice(from, to))) {
-    const kind = /^SELECT\b/i.test(text) ? 'select' : /^PRINT\b/i.test(text) ? 'print' : 'statements';
+    const kind = isQueryText(text) ? 'select' : /^PRINT\b/i.test(text) ? 'print' : 'statements';
     const joined = kind === 'statements' && steps.at(-1)?.kind === kind ? steps.pop() : undefined;
     const first = joined?.start ?? from + start;
     steps.push({ kind, text: script.slice(first, from + start + text.length), start: first });

@@ -74,6 +74,8 @@ export interface Log {
   deleteTopic(name: string): Promise<void>;
   /** By partition number. */
   offsets(topic: string): Promise<readonly OffsetRange[]>;
+  /** By partition number, the offset of the first record whose timestamp is at least this, or else the end. */
+  offsetsAt(topic: string, timeMs: number): Promise<readonly number[]>;
   /** Gives up the records before a position. */
   trim(before: Position): Promise<void>;
 

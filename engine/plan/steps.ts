@@ -1,4 +1,4 @@
-import type { FormatSpec, KeyWindow, TopicLayout } from '../types/schema.js';
+import type { FormatSpec, HeaderField, KeyWindow, TopicLayout } from '../types/schema.js';
 import type { Settings } from '../types/settings.js';
 import type { Field, SqlType } from '../types/sql-type.js';
 import type { AggregateCall, Constant, Expr, FunctionCall } from './expr.js';
@@ -25,6 +25,9 @@ type StepOf<Kind extends string, Fields> = Readonly<{ kind: Kind; name: string; 
 /** A BIGINT or TIMESTAMP column, or a STRING column with a Java date pattern. */
 export type TimestampColumn = Readonly<{ index: number; format?: string }>;
 
+/** A number is a time: each partition starts at its first record that is not older. */
+export type StartAt = 'earliest' | 'latest' | number;
+
 /**
  * Reads a topic into rows laid out as `sourceSlots` says. A table skips null keys, and turns a null
  * value into a deletion. A stream emits a null row for a null value.
@@ -35,7 +38,7 @@ export type SourceStep = StepOf<
     source: string;
     layout: TopicLayout;
     partitions: number;
-    startAt: 'earliest' | 'latest';
+    startAt: StartAt;
     timestamp?: TimestampColumn;
   }
 >;
@@ -246,6 +249,8 @@ export type SinkStep = StepOf<
     layout: TopicLayout;
     /** `index` counts the key columns, then the value columns. */
     timestamp?: TimestampColumn;
+    /** These follow the value columns in the row, and replace the input record's headers of their names. */
+    headers?: readonly HeaderField[];
     /** The row ends with a further column, which names its topic, or is NULL for the layout's own. */
     routed?: boolean;
   }

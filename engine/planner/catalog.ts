@@ -1,6 +1,6 @@
 import type { SourceKind } from '../../parser/ast.js';
 import type { Position } from '../log/log.js';
-import type { PhysicalPlan } from '../plan/steps.js';
+import type { PhysicalPlan, StartAt } from '../plan/steps.js';
 import type { TopicLayout } from '../types/schema.js';
 import type { SqlType } from '../types/sql-type.js';
 
@@ -20,6 +20,8 @@ export interface Source {
   readonly ttlMs?: number | undefined;
   /** IDLE_TIMEOUT, for the queries that read it. */
   readonly idleTimeoutMs?: number | undefined;
+  /** START_AT of a declared stream, for the queries that read it. */
+  readonly startAt?: StartAt | undefined;
   readonly statement: string;
   /** The sources that a derived one was made from. They cannot be dropped before it. */
   readonly madeFrom: readonly string[];

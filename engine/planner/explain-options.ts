@@ -12,6 +12,9 @@ export function stepOptions(step: Step): string[] {
     graceMs !== undefined && `with ${graceMs} ms of grace`,
     'ttlMs' in step && step.ttlMs !== undefined && `expiring rows after ${step.ttlMs} ms`,
     'buffer' in step && step.buffer !== undefined && describeBuffer(step.buffer),
+    step.kind === 'sink' &&
+      step.headers !== undefined &&
+      `with headers from ${step.headers.map(({ name }) => name).join(', ')}`,
     step.kind === 'sink' && step.routed === true && 'or to the topic that ROUTE BY names',
     step.kind === 'storeScan' && step.asOfMs !== undefined && `as of ${step.asOfMs} ms`,
   ]);

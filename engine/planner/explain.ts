@@ -4,6 +4,7 @@ import { inputsOf, type AggregateWindow, type PhysicalPlan, type Step } from '..
 import { storesOf } from '../plan/stores-of.js';
 import type { TopicLayout } from '../types/schema.js';
 import { growthWarnings } from './explain-growth.js';
+import { formatTimestamp } from '../types/temporal.js';
 import { planOptions, stepOptions } from './explain-options.js';
 
 /** The plan as a tree, from its output down to its sources, and then its stores and options. */
@@ -41,7 +42,7 @@ function describeStep(step: Step, columnNames: readonly string[]): string {
   const key = step.shape.key.map((field) => field.name).join(', ');
   switch (step.kind) {
     case 'source':
-      return `Read ${step.shape.kind} ${step.source} from ${describeTopic(step.layout)}, starting at the ${step.startAt} record`;
+      return `Read ${step.shape.kind} ${step.source} from ${describeTopic(step.layout)}, starting at ${typeof step.startAt === 'number' ? formatTimestamp(step.startAt) : `the ${step.startAt} record`}`;
     case 'filter':
       return `Filter ${text(step.predicate)}`;
     case 'project': {

@@ -70,6 +70,8 @@ export interface PlannedRow {
   readonly key: Key | null;
   /** Null for a tombstone. */
   readonly values: Row | null;
+  /** One value for each header column. */
+  readonly headers?: Row;
   /** Set when the statement gives ROWTIME. */
   readonly timeMs?: number;
   readonly span?: Span;

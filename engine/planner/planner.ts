@@ -1,4 +1,11 @@
-import type { CommandStatement, PlanContext, PlannedCommand, PlannedWarning } from './planned.js';
+import type { Query } from '../../parser/ast.js';
+import type {
+  CommandStatement,
+  PlanContext,
+  PlannedCommand,
+  PlannedSelect,
+  PlannedWarning,
+} from './planned.js';
 import { planAlterSource } from './statements/alter-source.js';
 import { planControlQuery } from './statements/control-query.js';
 import { planCreateAsSelect } from './statements/create-as-select.js';
@@ -7,10 +14,18 @@ import { planCreateType, planDropType } from './statements/custom-types.js';
 import { planDropSource } from './statements/drop-source.js';
 import { planInsertSelect } from './statements/insert-select.js';
 import { alreadyExists } from './statements/new-source.js';
+import { planSelect as planResult } from './statements/select.js';
+import { withStarts } from './statements/start-at.js';
 
 export { planDelete } from './statements/delete-rows.js';
 export { planInsert } from './statements/insert-values.js';
-export { planSelect } from './statements/select.js';
+
+/** Only an ordinary push query heeds its sources' START_AT: a pull query reads all, and a scalable one what is new. */
+export async function planSelect(query: Query, context: PlanContext): Promise<PlannedSelect> {
+  const planned = await planResult(query, context);
+  if (planned.mode !== 'push' || planned.scalable) return planned;
+  return { ...planned, plan: withStarts(planned.plan, context.catalog) };
+}
 
 /** Works out what a statement would change, and changes nothing. Throws SqlError to refuse it. */
 export async function planCommand(

@@ -106,6 +106,8 @@ export interface InsertedRow {
   readonly key: Key | null;
   /** The value columns, or null for a record without a value. */
   readonly values: Row | null;
+  /** One value for each header column. */
+  readonly headers?: Row | undefined;
   readonly timeMs: number;
 }
 

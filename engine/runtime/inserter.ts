@@ -6,6 +6,7 @@ import { keySide, valueSide } from '../formats/sides.js';
 import { LogError, type Log, type TopicInfo } from '../log/log.js';
 import type { TopicLayout } from '../types/schema.js';
 import type { InsertedRow } from './engine-api.js';
+import { headersFrom } from './records/headers.js';
 import { RecordOutput } from './records/record-output.js';
 import { RecordWriter, type Destination } from './records/record-writer.js';
 import { checkTime } from './records/timestamps.js';
@@ -39,6 +40,7 @@ export class Inserter {
 
   async check(row: InsertedRow): Promise<void> {
     encode(row, this.codecs.check.get(row.layout) ?? (await this.prepare(row.layout, 'check')));
+    headersOf(row);
   }
 
   async insert(rows: readonly InsertedRow[]): Promise<void> {
@@ -50,7 +52,7 @@ export class Inserter {
       if (to === undefined)
         destinations.set(topic, (to = await this.destination(row.layout, output, rows.length)));
       const codec = this.codecs.write.get(row.layout) ?? (await this.prepare(row.layout, 'write'));
-      codec.writer.send(to, encode(row, codec), row.timeMs, null);
+      codec.writer.send(to, encode(row, codec), row.timeMs, headersOf(row));
     }
     if (rows.length > 0) await this.log.append(output.take());
     this.storedRows += rows.length;
@@ -99,6 +101,10 @@ export class Inserter {
       nullKeyPartition: Math.floor(earlierRows / STICKY_ROWS) % partitions,
     };
   }
+}
+
+function headersOf({ layout, headers }: InsertedRow): Uint8Array | null {
+  return headers === undefined ? null : headersFrom(layout.schema.headers, headers, 0, null);
 }
 
 /** Returns whether the record has a value. */

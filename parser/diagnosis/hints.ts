@@ -123,7 +123,7 @@ const GENERAL_HINTS: readonly Hint[] = [
   ],
   [
     (s) => s.is(0, K.AS) && s.is(1, K.SELECT) && s.startsWith(K.CREATE),
-    'A query decides its own columns. Remove the column list and the word SOURCE, or remove AS SELECT.',
+    'A query decides its own columns. Remove the column list, but for header columns, and the word SOURCE, or remove AS SELECT.',
   ],
   [
     (s) => s.is(0, ...CLAUSES) && s.expects(EOF) && s.follows(K.SELECT),

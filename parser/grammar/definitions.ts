@@ -112,7 +112,8 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     const columns = this.SUBRULE(this.optionalColumns);
     const properties = this.SUBRULE(this.optionalWith);
     const query = this.OPTION2({
-      GATE: () => !readOnly && columns.length === 0,
+      GATE: () =>
+        !readOnly && columns.every(({ marker }) => marker?.kind === 'header' || marker?.kind === 'headers'),
       DEF: () => {
         this.CONSUME(K.AS);
         return this.SUBRULE(this.query);
@@ -120,7 +121,12 @@ export abstract class DefinitionGrammar extends QueryGrammar {
     });
     const shared = { sourceKind, name, orReplace: replace !== undefined, ifNotExists, properties };
     return query
-      ? { kind: 'createAsSelect', ...shared, query }
+      ? {
+          kind: 'createAsSelect',
+          ...shared,
+          headerColumns: columns.length === 0 ? undefined : columns,
+          query,
+        }
       : { kind: 'createSource', ...shared, readOnly, columns };
   });
 

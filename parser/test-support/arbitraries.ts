@@ -187,7 +187,8 @@ const sourceKind = constantFrom('STREAM', 'TABLE');
 const connectorKind = constantFrom('SOURCE', 'SINK');
 const property = record({ name, value: literal });
 const properties = any(property);
-const marker = oneof(node('key'), node('primaryKey'), node('headers'), node('header', { key: awkwardText }));
+const headerMarker = oneof(node('headers'), node('header', { key: awkwardText }));
+const marker = oneof(node('key'), node('primaryKey'), headerMarker);
 const columns = any(record({ name, type, marker: maybe(marker) }));
 const [extended, ifExists, ifNotExists, exists] = [boolean(), boolean(), boolean(), boolean()];
 const created = { sourceKind, name, orReplace: boolean(), ifNotExists, properties };
@@ -196,7 +197,11 @@ const row = { target: name, columns: any(name), values: any(small) };
 const plainStatement = oneof(
   { arbitrary: query, weight: 8 },
   node('createSource', { ...created, readOnly: boolean(), columns }),
-  node('createAsSelect', { ...created, query }),
+  node('createAsSelect', {
+    ...created,
+    headerColumns: maybe(some(record({ name, type, marker: headerMarker }))),
+    query,
+  }),
   node('insertSelect', { target: name, properties, query }),
   node('insertValues', { target: name, columns: any(name), rows: some(record({ values: any(small) })) }),
   node('deleteRows', { target: name, where: maybe(small) }),

@@ -74,7 +74,7 @@ test.each([
   );
 });
 
-test('keys are needed, values are not, and headers cannot be given', () => {
+test('keys are needed, and values and headers are not', () => {
   const schema = {
     keys: [{ name: 'K', type: T.INTEGER }],
     values: [{ name: 'V', type: T.INTEGER }],
@@ -82,7 +82,7 @@ test('keys are needed, values are not, and headers cannot be given', () => {
   };
   expect(read(schema, '{"k":0}')).toMatchObject({ key: [0], values: [null] });
   expect(() => read(schema, '{"k":null,"v":1}')).toThrow('`K` needs a value');
-  expect(() => read(schema, '{"k":1,"h":"AQ=="}')).toThrow('header column');
+  expect(read(schema, '{"k":1,"h":"AQ=="}')).toMatchObject({ values: [null], headers: [Buffer.of(1)] });
   expect(() => read(schema, '[1]')).toThrow('must be a JSON object');
 });
 

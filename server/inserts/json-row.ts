@@ -37,13 +37,9 @@ export function rowReader(layout: TopicLayout): (line: Buffer, timeMs: number) =
       if (fields[index] === null) throw new DataError(`The key column ${quoteName(name)} needs a value`);
     }
     const end = keys.length + values.length;
-    for (const [index, { name }] of headers.entries()) {
-      if (fields[end + index] !== null) {
-        throw new DataError(`${quoteName(name)} is a header column, and cannot be inserted`);
-      }
-    }
     const key = keys.length === 0 ? null : fields.slice(0, keys.length);
-    return { layout, key, values: fields.slice(keys.length, end), timeMs };
+    const given = headers.length === 0 ? undefined : fields.slice(end);
+    return { layout, key, values: fields.slice(keys.length, end), headers: given, timeMs };
   };
 }
 

@@ -138,8 +138,8 @@ async function prepareRows(
   }
   const nowMs = Date.now();
   const rows: InsertedRow[] = [];
-  for (const { key, values, timeMs = nowMs, span } of planned) {
-    const row = { layout, key, values, timeMs };
+  for (const { key, values, headers, timeMs = nowMs, span } of planned) {
+    const row = { layout, key, values, headers, timeMs };
     await services.engine.checkInsert(row).catch((error: unknown) => {
       throw error instanceof DataError && planned.length > 1 ? new SqlError(error.message, { span }) : error;
     });

@@ -30,6 +30,9 @@ export interface StoredBatch {
 const COLUMNS = 'id, base_offset AS baseOffset, end_offset AS endOffset, stored_at_ms AS storedAtMs';
 const SELECT_FROM_OFFSET = `
   SELECT ${COLUMNS}, bytes FROM batches WHERE partition_id = ? AND end_offset > ? ORDER BY end_offset`;
+const SELECT_FROM_TIME = `
+  SELECT ${COLUMNS}, bytes FROM batches WHERE partition_id = ? AND end_offset > ? AND max_time_ms >= ?
+  ORDER BY end_offset LIMIT 1`;
 const SELECT_PREVIOUS = `
   SELECT ${COLUMNS}, iif(length(bytes) <= ?, bytes, NULL) AS bytes FROM batches
   WHERE partition_id = ? AND end_offset <= ? ORDER BY end_offset DESC LIMIT 1`;
@@ -67,6 +70,17 @@ export function fetchBatches(database: Database, from: Position, maxBytes: numbe
 export function batchAt(database: Database, partition: Partition, offset: number): StoredBatch | undefined {
   const stored = database.get<StoredBatch>(SELECT_FROM_OFFSET, partition.id, offset);
   return stored && verified(stored, partition);
+}
+
+/** The offset of the first record whose timestamp is at least `timeMs`, or else the partition's end. */
+export function offsetAt(database: Database, partition: Partition, timeMs: number): number {
+  const stored = database.get<StoredBatch>(SELECT_FROM_TIME, partition.id, partition.start, timeMs);
+  if (stored === undefined) return partition.end;
+  const reader = new BatchReader();
+  for (reader.open(verified(stored, partition).bytes); reader.next();) {
+    if (reader.timeMs >= timeMs) return reader.offset;
+  }
+  return stored.endOffset;
 }
 
 /** Drops some records of a stored batch. The others keep their offsets. */

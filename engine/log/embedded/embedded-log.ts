@@ -11,7 +11,7 @@ import {
   type TopicInfo,
   type TopicSpec,
 } from '../log.js';
-import { appendBatches, fetchBatches, moveStart, sweep } from './batches.js';
+import { appendBatches, fetchBatches, moveStart, offsetAt, sweep } from './batches.js';
 import { compact, MAX_KEYS_PER_PASS } from './compaction.js';
 import { Database, retryWhileBusy } from './database.js';
 import * as groups from './groups.js';
@@ -85,6 +85,16 @@ export class EmbeddedLog implements Log {
     const partitions = await this.read((database) => topics.partitionsOf(database, topic));
     if (partitions.length === 0) throw topics.unknownTopic(topic);
     return partitions.map(({ start, end }) => ({ start, end }));
+  }
+
+  async offsetsAt(topic: string, timeMs: number): Promise<readonly number[]> {
+    const offsets = await this.read((database) =>
+      database.snapshot(() =>
+        topics.partitionsOf(database, topic).map((each) => offsetAt(database, each, timeMs)),
+      ),
+    );
+    if (offsets.length === 0) throw topics.unknownTopic(topic);
+    return offsets;
   }
 
   async trim(before: Position): Promise<void> {

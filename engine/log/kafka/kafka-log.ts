@@ -97,6 +97,12 @@ export class KafkaLog implements Log {
     return this.brokers.retry(`read the offsets of the topic '${topic}'`, () => this.routes.rangesOf(topic));
   }
 
+  offsetsAt(topic: string, timeMs: number): Promise<readonly number[]> {
+    return this.brokers.retry(`find a time in the topic '${topic}'`, () =>
+      this.routes.offsetsAt(topic, timeMs),
+    );
+  }
+
   async trim(before: Position): Promise<void> {
     await this.topics.trim(before);
     this.fetcher.noteChange(before.topic);

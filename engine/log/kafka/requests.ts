@@ -201,13 +201,16 @@ export async function stableOffsets(link: Link, group: string): Promise<(Positio
 }
 
 /** The end is the last stable offset, before which every transaction is settled. */
+/** For a time, the offset is that of the first record that is not older, and -1 if there is none. */
 export async function listOffsets(
   link: Link,
   partitions: readonly TopicPartition[],
-  edge: 'start' | 'end',
+  place: 'start' | 'end' | number,
 ): Promise<(Position & Outcome)[]> {
   const out = new WireWriter().int32(NONE).int8(READ_COMMITTED);
-  out.partitions(partitions, () => out.int32(NONE).int64(edge === 'start' ? -2 : -1));
+  out.partitions(partitions, () =>
+    out.int32(NONE).int64(place === 'start' ? -2 : place === 'end' ? -1 : place),
+  );
   const reply = (await exchange(link, 'ListOffsets', out)).skip(THROTTLE_BYTES);
   return reply.partitions(() => {
     const result = { error: errorOf(reply.int16()), offset: reply.skip(8).int64() };

@@ -113,6 +113,24 @@ export class Routes {
     return guessed?.length === found.leaders.length ? guessed : rangesBy(found);
   }
 
+  /** The ends are read first, so that a record which arrives meanwhile is not passed over. */
+  async offsetsAt(topic: string, timeMs: number): Promise<number[]> {
+    const ranges = await this.rangesOf(topic);
+    return Promise.all(
+      ranges.map(({ end }, partition) =>
+        this.askLeader({ topic, partition }, async (leader) => {
+          const [answer] = await listOffsets(
+            this.brokers.link(leader, 'lookup'),
+            [{ topic, partition }],
+            timeMs,
+          );
+          const { offset } = succeeded(answer);
+          return offset < 0 ? end : offset;
+        }),
+      ),
+    );
+  }
+
   private async askRanges(leader: BrokerAddress, asked: readonly TopicPartition[]): Promise<Ranges> {
     // A broker refuses a request that names a partition twice.
     const partitions = [...new Map(asked.map((each) => [partitionKey(each), each])).values()];

@@ -55,6 +55,25 @@ export function describeLogContract(name: string, open: () => Promise<Log>) {
       await expect(log.createTopic(spec)).rejects.toEqual(failure('invalid_topic'));
     });
 
+    it('finds the first record that is not older than a time, or else the end', async () => {
+      const records = [10, 30, 20, 40].map((timeMs) => ({
+        key: null,
+        value: Buffer.from(`${timeMs}`),
+        timeMs,
+      }));
+      await log.append([{ topic, partition: 0, batches: encodeBatches(records) }]);
+      const from = async (timeMs: number) => {
+        const [offset, ofEmpty] = await log.offsetsAt(topic, timeMs);
+        expect(ofEmpty).toBe(0);
+        return withoutOffsets(await contents(log, topic, { offset })).join('');
+      };
+      expect(await from(0)).toBe('=10=30=20=40');
+      expect(await from(20)).toBe('=30=20=40');
+      expect(await from(40)).toBe('=40');
+      expect(await from(41)).toBe('');
+      await expect(log.offsetsAt('absent', 0)).rejects.toEqual(failure('unknown_topic'));
+    });
+
     it('reports an unknown topic or partition', async () => {
       const unknown = failure('unknown_topic');
       await expect(log.offsets('absent')).rejects.toEqual(unknown);

@@ -8,6 +8,7 @@ import type { PlanContext, PlannedCommand } from '../planned.js';
 import { versionsWouldBeLost } from '../query/emit-clause.js';
 import { beneathRowSteps, hasNullGroups, historyOf } from '../relation.js';
 import { queryCommand } from './command.js';
+import { withDeclaredHeaders } from './header-items.js';
 import { replacedSource } from './new-source.js';
 import { keepingNullKeys, takesNullKeys } from './null-keys.js';
 import { bindPersistentQuery, fieldOf, sinkPlan, type StoredResult } from './persistent-query.js';
@@ -23,6 +24,7 @@ import {
 } from './record-formats.js';
 import { planRegistrations } from './registered-schemas.js';
 import { checkRebuildable } from './rebuildable.js';
+import { withStarts, withStartsOf, writtenStart } from './start-at.js';
 import { queryControls, refuseExpiringVersions, timeRules, type TimeRules } from './state-properties.js';
 import { dropOutdatedPullStore } from './table-store.js';
 import { timestampColumn } from './timestamp-column.js';
@@ -37,7 +39,8 @@ export async function planCreateAsSelect(
   const { name, sourceKind: kind } = statement;
   const replaced = replacedSource(statement, context);
   const properties = new Properties(statement.properties, CREATE_AS_PROPERTIES, name.span);
-  const result = await bindPersistentQuery(statement.query, context, { wantsStream: kind === 'STREAM' });
+  const bound = await bindPersistentQuery(statement.query, context, { wantsStream: kind === 'STREAM' });
+  const result = withDeclaredHeaders(statement, bound, context);
   checkResult(statement, result);
 
   const layout = sinkLayout(statement, result, properties, context);
@@ -65,9 +68,10 @@ export async function planCreateAsSelect(
   const chosenId = chosenQueryId(properties, context, running);
   if (replaced !== undefined) checkSourceUpgrade(replaced, source, context.catalog, name.span);
   const named = chosenId !== undefined || running?.named === true;
+  const startAt = writtenStart(properties);
   const plan = running
-    ? upgradedPlan({ ...running, named }, planFor, controls.needs, name.span)
-    : planFor(controls.needs);
+    ? withStartsOf(running.plan, upgradedPlan({ ...running, named }, planFor, controls.needs, name.span))
+    : withStarts(planFor(controls.needs), context.catalog, startAt);
   await checkRebuildable(plan, running?.plan, properties, context);
 
   const topic = await planTopic(
@@ -125,7 +129,11 @@ function sinkLayout(
   const forerunners = [name.text, ...result.sources].map((source) => catalog.sources.get(source));
   const layout: TopicLayout = {
     topic: properties.text('KAFKA_TOPIC') ?? (settings['ksql.output.topic.name.prefix'] ?? '') + name.text,
-    schema: { keys: result.keys.map(fieldOf), values: result.values.map(fieldOf), headers: [] },
+    schema: {
+      keys: result.keys.map(fieldOf),
+      values: result.values.map(fieldOf),
+      headers: result.headers.map(({ column }) => column),
+    },
     keyFormat:
       sourceKind === 'TABLE' && (takesNullKeys(settings, forerunners) || hasNullGroups(result.relation))
         ? keepingNullKeys(keyFormat)

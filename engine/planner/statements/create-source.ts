@@ -12,6 +12,7 @@ import { takesNullKeys } from './null-keys.js';
 import { CREATE_PROPERTIES, Properties } from './properties.js';
 import { checkLayout, chooseFormat, keyFormatFor, valueFormatFor } from './record-formats.js';
 import { inferColumns, planRegistrations } from './registered-schemas.js';
+import { writtenStart } from './start-at.js';
 import { timeRules } from './state-properties.js';
 import { dropOutdatedPullStore, storePlan } from './table-store.js';
 import { timestampColumn } from './timestamp-column.js';
@@ -38,6 +39,7 @@ export async function planCreateSource(
     ),
     timestamp: timestampColumn(properties, layout.schema),
     ...timeRules(properties, kind, layout.window),
+    startAt: writtenStart(properties),
     origin: statement.readOnly ? 'readOnly' : 'declared',
     statement: context.statementText,
     madeFrom: [],
@@ -47,6 +49,13 @@ export async function planCreateSource(
       'STATE_TTL',
       'A declared stream has no state for STATE_TTL to expire',
       'Set it on the query that reads the stream, or use RETENTION_MS.',
+    );
+  }
+  if (kind === 'TABLE' && source.startAt !== undefined) {
+    properties.refuse(
+      'START_AT',
+      "A declared table holds all of its topic's rows, so it cannot have START_AT",
+      'Set it on the query that reads the table.',
     );
   }
   if (replaced !== undefined) checkSourceUpgrade(replaced, source, context.catalog, name.span);

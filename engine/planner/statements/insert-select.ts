@@ -7,11 +7,13 @@ import { describeSource } from '../find-source.js';
 import type { PlanContext, PlannedCommand } from '../planned.js';
 import type { Item } from '../query/select-list.js';
 import { queryCommand } from './command.js';
+import { withHeaderItems } from './header-items.js';
 import { findInsertTarget } from './insert-target.js';
 import { bindPersistentQuery, fieldOf, sinkPlan, type StoredResult } from './persistent-query.js';
 import { INSERT_PROPERTIES, Properties } from './properties.js';
 import { chosenQueryId } from './query-id.js';
 import { checkRebuildable } from './rebuildable.js';
+import { withStarts, writtenStart } from './start-at.js';
 import { queryControls } from './state-properties.js';
 
 export async function planInsertSelect(
@@ -21,7 +23,10 @@ export async function planInsertSelect(
   const target = findInsertTarget(statement.target, 'SELECT', context);
   const properties = new Properties(statement.properties, INSERT_PROPERTIES, statement.target.span);
   const id = chosenQueryId(properties, context) ?? `INSERTQUERY_${context.querySequence}`;
-  const bound = await bindPersistentQuery(statement.query, context);
+  const bound = withHeaderItems(
+    await bindPersistentQuery(statement.query, context),
+    target.layout.schema.headers,
+  );
   const { values: wanted } = target.layout.schema;
   const result = { ...bound, values: bound.values.map((item, index) => widenDecimal(item, wanted[index])) };
   checkFits(statement, result, target);
@@ -33,13 +38,14 @@ export async function planInsertSelect(
     layout.topic,
     context,
   );
+  const plan = sinkPlan(result, { layout }, { ...controls, ttlMs: properties.duration('STATE_TTL') });
   const query: PersistentQuery = {
     id,
     purpose: 'insert',
     statement: context.statementText,
     sources: result.sources,
     target: target.name,
-    plan: sinkPlan(result, { layout }, { ...controls, ttlMs: properties.duration('STATE_TTL') }),
+    plan: withStarts(plan, context.catalog, writtenStart(properties)),
     startPositions: [],
     paused: false,
   };

@@ -21,9 +21,10 @@ export function findInsertTarget(
   };
   if (form === 'SELECT' && target.kind === 'TABLE')
     refuse('it only writes to streams', 'Use CREATE TABLE … AS SELECT.');
-  if (target.origin === 'readOnly') refuse('it was created as a read-only SOURCE');
-  if (form === 'SELECT' && target.layout.schema.headers.length > 0) refuse('it has header columns');
-  if (form === 'VALUES' && target.layout.window !== undefined) refuse('its keys are windowed');
+  if (target.origin === 'readOnly')
+    refuse('it was created as a read-only SOURCE', 'Declare it without the word SOURCE.');
+  if (form === 'VALUES' && target.layout.window !== undefined)
+    refuse('its keys are windowed', 'Insert into the stream that its windows are made from.');
   checkWritableTopic(target.layout.topic, name.span, context.settings);
   return target;
 }

@@ -16,9 +16,10 @@ const ROWTIME: Field = { name: 'ROWTIME', type: BIGINT };
 export function planInsert(statement: InsertValues, context: PlanContext): PlannedRows {
   const target = findInsertTarget(statement.target, 'VALUES', context);
   const { layout } = target;
-  const { keys, values } = layout.schema;
   const fields =
-    statement.columns.length === 0 ? [...keys, ...values] : namedFields(statement.columns, target);
+    statement.columns.length === 0
+      ? unnamedFields(statement.rows[0]!.values.length, target)
+      : namedFields(statement.columns, target);
   return { layout, rows: statement.rows.map((row) => planRow(row, fields, target, context)) };
 }
 
@@ -28,7 +29,7 @@ function planRow(
   target: Source,
   context: NameContext,
 ): PlannedRow {
-  const { keys, values } = target.layout.schema;
+  const { keys, values, headers } = target.layout.schema;
   const given = evaluateValues(fields, expressions, span, context);
 
   const missingKey =
@@ -49,7 +50,13 @@ function planRow(
     });
   }
   const row = (columns: readonly Field[]): Value[] => columns.map(({ name }) => given.get(name) ?? null);
-  return { key: keys.length === 0 ? null : row(keys), values: row(values), timeMs, span };
+  return {
+    key: keys.length === 0 ? null : row(keys),
+    values: row(values),
+    headers: row(headers),
+    timeMs,
+    span,
+  };
 }
 
 /** The value of each field, by name. */
@@ -88,9 +95,17 @@ function counted({ length }: readonly unknown[], noun: string): string {
   return `${length} ${noun}${length === 1 ? '' : 's'}`;
 }
 
+/** Keys, then values. A row that is longer also has the header columns, each where it was declared. */
+function unnamedFields(count: number, { layout, columnOrder = [] }: Source): Field[] {
+  const { keys, values, headers } = layout.schema;
+  if (count <= keys.length + values.length) return [...keys, ...values];
+  const place = ({ name }: Field): number => columnOrder.indexOf(name);
+  return [...keys, ...[...values, ...headers].sort((a, b) => place(a) - place(b))];
+}
+
 function namedFields(names: readonly Name[], target: Source): Field[] {
   const { keys, values, headers } = target.layout.schema;
-  const settable = new Map([ROWTIME, ...keys, ...values].map((field) => [field.name, field]));
+  const settable = new Map([ROWTIME, ...keys, ...values, ...headers].map((field) => [field.name, field]));
   const seen = new Set<string>();
   return names.map(({ text, span }) => {
     if (seen.has(text)) throw new SqlError(`The column ${formatName(text)} is listed twice`, { span });
@@ -99,9 +114,6 @@ function namedFields(names: readonly Name[], target: Source): Field[] {
     if (field !== undefined) return field;
     if (SYSTEM_COLUMNS.includes(text))
       throw new SqlError(`${text} is set by the log, and cannot be inserted`, { span });
-    if (headers.some((header) => header.name === text)) {
-      throw new SqlError(`${formatName(text)} is a header column, and cannot be inserted`, { span });
-    }
     throw new SqlError(`The ${describeSource(target)} has no column ${formatName(text)}`, {
       span,
       hint: suggestName(text, settable.keys()),

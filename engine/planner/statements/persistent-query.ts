@@ -1,6 +1,7 @@
 import type { Query } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
 import type { PhysicalPlan, SinkStep } from '../../plan/steps.js';
+import type { HeaderField } from '../../types/schema.js';
 import { booleanSetting } from '../../types/settings.js';
 import { formatType, type Field } from '../../types/sql-type.js';
 import { finalProjection, physicalPlan, type PlanRequest } from '../physical/physical-plan.js';
@@ -19,6 +20,8 @@ export interface StoredResult extends KeysAndValues {
   /** The source that formats and topic settings are inherited from. */
   readonly firstScan: Scan;
   readonly sources: readonly string[];
+  /** The items that are written as headers, and not in the value. */
+  readonly headers: readonly Readonly<{ column: HeaderField; item: Item }>[];
   readonly route: Item | undefined;
   readonly calming: Calming;
 }
@@ -43,6 +46,7 @@ export async function bindPersistentQuery(
   return {
     ...splitKeysAndValues(bound, selectSpan),
     relation: bound.relation,
+    headers: [],
     route,
     calming: calmingOf(query.emit, bound.relation),
     firstScan: scans[0]!,
@@ -72,15 +76,24 @@ async function bindRouted(
 
 /** The plan that writes a result to a topic. `rules` are the statement's own. */
 export function sinkPlan(
-  { relation, values, route, calming }: StoredResult,
+  { relation, values, headers, route, calming }: StoredResult,
   sink: Pick<SinkStep, 'layout' | 'timestamp'>,
   rules: Pick<PlanRequest, 'settings' | 'needs' | 'options' | 'ttlMs' | 'historyMs'>,
 ): PhysicalPlan {
-  const select = finalProjection(relation, route === undefined ? values : [...values, route]);
+  const select = finalProjection(relation, [
+    ...values,
+    ...headers.map(({ item }) => item),
+    ...(route === undefined ? [] : [route]),
+  ]);
   return physicalPlan(select, {
     ...rules,
     calming,
-    end: { kind: 'sink', ...sink, ...(route && { routed: true }) },
+    end: {
+      kind: 'sink',
+      ...sink,
+      ...(headers.length > 0 && { headers: headers.map(({ column }) => column) }),
+      ...(route && { routed: true }),
+    },
   });
 }
 

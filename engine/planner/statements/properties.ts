@@ -28,6 +28,7 @@ const SHARED = [
   'HISTORY_RETENTION',
   'STATE_TTL',
   'IDLE_TIMEOUT',
+  'START_AT',
 ] as const;
 const OF_QUERIES = ['QUERY_ID', 'DEAD_LETTER_TOPIC', 'STORE_CACHING', 'STORE_LOGGING'] as const;
 
@@ -39,7 +40,7 @@ export const CREATE_PROPERTIES = [
   'SOURCED_BY_CONNECTOR',
 ] as const;
 export const CREATE_AS_PROPERTIES = [...SHARED, ...OF_QUERIES] as const;
-export const INSERT_PROPERTIES = [...OF_QUERIES, 'STATE_TTL', 'IDLE_TIMEOUT'] as const;
+export const INSERT_PROPERTIES = [...OF_QUERIES, 'STATE_TTL', 'IDLE_TIMEOUT', 'START_AT'] as const;
 
 export type PropertyName = (typeof CREATE_PROPERTIES | typeof INSERT_PROPERTIES)[number];
 

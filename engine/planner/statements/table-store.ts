@@ -77,6 +77,8 @@ function storeIn(keeper: PersistentQuery): TableStore | undefined {
   for (let step = steps.at(-1); step !== undefined && 'input' in step;) {
     // Rows that went to other topics are not the table's.
     if (step.kind === 'sink' && step.routed) return undefined;
+    // Headers are read back as the topic has them.
+    if (step.kind === 'sink' && step.headers) return undefined;
     // The table's versions go by the timestamps that the sink writes, and the query's store by those of its input.
     if (
       step.kind === 'sink' &&

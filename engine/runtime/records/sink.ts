@@ -4,6 +4,7 @@ import type { Emit } from '../../operators/operator.js';
 import type { SinkStep } from '../../plan/steps.js';
 import { DataError } from '../../types/errors.js';
 import type { Key, Row } from '../../types/value.js';
+import { headersFrom } from './headers.js';
 import type { RecordContext } from './record-context.js';
 import { RecordWriter, type Destination } from './record-writer.js';
 import { createTimeReader } from './timestamps.js';
@@ -47,7 +48,11 @@ export async function prepareSinkWriter(
       part = 'key';
       writer.writeKey(key);
       part = 'value';
-      writer.send(to, row !== null && encodeValue(row, writer.out), recordTimeMs, context.headers);
+      const headers =
+        step.headers === undefined || row === null
+          ? context.headers
+          : headersFrom(step.headers, row, layout.schema.values.length, context.headers);
+      writer.send(to, row !== null && encodeValue(row, writer.out), recordTimeMs, headers);
       context.recordsOut++;
     } catch (error) {
       if (!(error instanceof DataError)) throw error;

@@ -6,6 +6,7 @@ import type { RecordStream, ResultStream, Resumption } from '../engine-api.js';
 import { QueryError, shuttingDown } from '../failure.js';
 import type { PersistentQuery } from '../queries/persistent-query.js';
 import type { QueryServices } from '../queries/query-services.js';
+import { pinStart } from '../queries/pin-start.js';
 import type { QuerySet } from '../queries/query-set.js';
 import { ProcessingLog } from '../records/processing-log.js';
 import { RecordContext } from '../records/record-context.js';
@@ -93,13 +94,9 @@ export class Selects {
   ): Promise<ResultStream> {
     const { log, pool, options } = this.services;
     const sources = sourcesOf(plan);
+    const startPositions = resumption?.start ?? (await pinStart(log, plan));
     const ends = await endsOf(log, sources);
     if (this.closed) throw shuttingDown();
-    const startPositions =
-      resumption?.start ??
-      ends.filter(({ topic }) =>
-        sources.some(({ layout, startAt }) => layout.topic === topic && startAt === 'latest'),
-      );
     const muted = this.queries.isFedByProcessingLog(plan);
     const tracksPositions = resumption?.tracked ?? false;
     const job: SelectJob = {

@@ -50,13 +50,13 @@ export function startOffset(
   pinned: readonly Position[],
 ): number | undefined {
   const pinnedForOthers =
-    steps.some((step) => !startsAtLatest(step)) &&
-    sourcesOf(plan).some((source) => source.layout.topic === topic && startsAtLatest(source));
+    steps.some((step) => !startsLate(step)) &&
+    sourcesOf(plan).some((source) => source.layout.topic === topic && startsLate(source));
   return pinnedForOthers ? undefined : offsetIn(pinned, topic, partition);
 }
 
-function startsAtLatest(step: InputStep): boolean {
-  return step.kind === 'source' && step.startAt === 'latest';
+function startsLate(step: InputStep): boolean {
+  return step.kind === 'source' && step.startAt !== 'earliest';
 }
 
 export function receiverOpener(
@@ -69,7 +69,7 @@ export function receiverOpener(
   const open = async (step: InputStep): Promise<RecordReceiver> => {
     if (step.kind === 'repartition') return new RepartitionReceiver(step, pipeline.after(step.name));
     const receiver = await createSourceReceiver(pipeline.readingOf(step), partition, context);
-    const joinsLater = startsAtLatest(step) && !steps.every(startsAtLatest);
+    const joinsLater = startsLate(step) && !steps.every(startsLate);
     return joinsLater ? startingAt(offsetIn(pinned, topic, partition) ?? 0, receiver) : receiver;
   };
   return async () => {

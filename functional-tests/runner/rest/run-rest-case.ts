@@ -1,3 +1,4 @@
+import { isQueryText } from '../../../parser/split.js';
 import type { StatementRequest } from '../../../server/instance-api.js';
 import { findSetting } from '../../../server/settings/setting-names.js';
 import type { JsonObject } from '../json.js';
@@ -144,7 +145,7 @@ function cutAtSelects(steps: readonly Step[]): Step[][] {
 }
 
 function isSelect({ statement, request }: Step): boolean {
-  return statement === undefined ? /^select\b/i.test(request.sql) : statement.kind === 'query';
+  return statement === undefined ? isQueryText(request.sql) : statement.kind === 'query';
 }
 
 function isPush({ statement }: Step): boolean {
