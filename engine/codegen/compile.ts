@@ -1,6 +1,7 @@
 import type { Accumulator, TableImplementation } from '../functions/definition.js';
 import { decodeConstant } from '../plan/constants.js';
 import type { Expr, FunctionCall } from '../plan/expr.js';
+import { withMode } from '../types/settings.js';
 import type { Row, Value } from '../types/value.js';
 import { callSiteOf, findOverload } from './calls.js';
 import { CodeBuilder } from './code-builder.js';
@@ -34,7 +35,8 @@ export function evaluateConstant(expr: Expr, context: CompileContext): Value {
 }
 
 export function prepareAggregate(call: FunctionCall, context: CompileContext, retracts = false): Accumulator {
-  const site = { ...callSiteOf(call.args, context.settings), retracts };
+  const settings = withMode(context.settings, call.function.standard === true);
+  const site = { ...callSiteOf(call.args, settings), retracts };
   return findOverload('AGGREGATE', call.function, context).prepare(site, call.type);
 }
 

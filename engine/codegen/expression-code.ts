@@ -9,7 +9,7 @@ import type { Value } from '../types/value.js';
 import { writeArithmetic, writeNegation } from './arithmetic-code.js';
 import { callSiteOf, findOverload } from './calls.js';
 import type { FunctionBody, Operand } from './function-body.js';
-import { failOnNull, nullIfAnyNull } from './null-rules.js';
+import { checkLogicOperands, logicResult, nullIfAnyNull } from './null-rules.js';
 import { isHeldAsObject, writeComparison, writeIn, writeLike, writeLogical } from './predicate-code.js';
 
 /** Appends the statements that evaluate `expr`, and names the variable that then holds its value. */
@@ -45,8 +45,7 @@ export function writeExpression(expr: Expr, body: FunctionBody): Operand {
       return writeLike(expr, body, writeExpression);
     case 'not': {
       const operand = writeExpression(expr.operand, body);
-      failOnNull(body, [operand], 'NOT');
-      return body.define(`!${operand.name}`, false);
+      return logicResult(body, [operand], 'NOT', `!${operand.name}`);
     }
     case 'logical':
       return writeLogical(expr, body, writeExpression);
@@ -115,7 +114,7 @@ function writeCase(expr: ExprOf<'case'>, body: FunctionBody): Operand {
   for (const { when, then } of expr.branches) {
     body.write('{');
     const condition = writeExpression(when, body);
-    failOnNull(body, [condition], 'WHEN');
+    checkLogicOperands(body, [condition], 'WHEN');
     body.write(`if (${condition.name}) {`);
     body.write(`${result.name} = ${writeExpression(then, body).name}; break ${label}; } }`);
   }
@@ -125,7 +124,7 @@ function writeCase(expr: ExprOf<'case'>, body: FunctionBody): Operand {
 
 function writeCast(expr: ExprOf<'cast'>, body: FunctionBody): Operand {
   const operand = writeExpression(expr.operand, body);
-  const cast = findCaster(expr.operand.type, expr.type);
+  const cast = findCaster(expr.operand.type, expr.type, body.standard ? 'error' : 'lenient');
   const subject = `CAST from ${formatType(expr.operand.type)} to ${formatType(expr.type)}`;
   if (cast === undefined) throw new Error(`The plan has a ${subject}, which does not exist`);
   if (cast === keepValue) return operand;

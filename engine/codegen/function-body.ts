@@ -1,4 +1,5 @@
 import { DataError, messageOf } from '../types/errors.js';
+import { isStandard } from '../types/settings.js';
 import type { CompileContext } from './context.js';
 
 /** A variable of generated code that holds an evaluated expression. */
@@ -12,6 +13,8 @@ export interface Operand {
  * `nullOnFailure` without an exception, and is thrown as a DataError only where there is none.
  */
 export class FunctionBody {
+  /** Whether the code follows standard SQL where ksqlDB departs from it. */
+  readonly standard: boolean;
   private readonly lines: string[] = [];
   private nameCount = 0;
   private failureLabel: string | undefined;
@@ -20,7 +23,9 @@ export class FunctionBody {
   constructor(
     readonly context: CompileContext,
     readonly constant: (value: unknown) => string,
-  ) {}
+  ) {
+    this.standard = isStandard(context.settings);
+  }
 
   source(): string {
     return this.lines.join('\n');

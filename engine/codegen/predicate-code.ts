@@ -4,7 +4,7 @@ import { compareValues, equalValues, identityOf } from '../types/compare.js';
 import { isComposite, type SqlType } from '../types/sql-type.js';
 import type { FunctionBody, Operand } from './function-body.js';
 import { likeMatcher, varyingLikeMatcher } from './like.js';
-import { comparisonResult, failOnNull } from './null-rules.js';
+import { checkLogicOperands, comparisonResult, logicResult } from './null-rules.js';
 
 /** Generates the code of an operand. */
 export type WriteOperand = (expr: Expr, body: FunctionBody) => Operand;
@@ -53,7 +53,12 @@ export function writeIn(expr: ExprOf<'in'>, body: FunctionBody, write: WriteOper
     .filter((value) => value !== undefined && !Number.isNaN(value));
   const identities = new Set(constants.map((value) => identityOf(value ?? null)));
   const identity = isHeldAsObject(type) ? `${body.constant(identityOf)}(${operand.name})` : operand.name;
-  const found = comparisonResult(body, [operand], `${body.constant(identities)}.has(${identity})`);
+  const otherwise = body.standard && constants.includes(null) ? ' || null' : '';
+  const found = comparisonResult(
+    body,
+    [operand],
+    `${body.constant(identities)}.has(${identity})${otherwise}`,
+  );
   for (const item of expr.items) {
     if (item.kind === 'constant') continue;
     body.write(`if (!${found.name}) {`);
@@ -63,33 +68,34 @@ export function writeIn(expr: ExprOf<'in'>, body: FunctionBody, write: WriteOper
       [operand, other],
       compare('=', type, operand.name, other.name, body),
     );
-    body.write(`${found.name} = ${equal.name}; }`);
+    // An unknown result stays, unless a later item is equal.
+    body.write(`if (${equal.name} !== false) ${found.name} = ${equal.name}; }`);
   }
-  return found;
+  return { ...found, nullable: body.standard };
 }
 
 export function writeLike(expr: ExprOf<'like'>, body: FunctionBody, write: WriteOperand): Operand {
   const text = write(expr.operand, body);
   const fixedPattern = constantValue(expr.pattern);
   if (typeof fixedPattern === 'string') {
-    failOnNull(body, [text], 'LIKE');
-    return body.define(`${body.constant(likeMatcher(fixedPattern, expr.escape))}(${text.name})`, false);
+    const matches = body.constant(likeMatcher(fixedPattern, expr.escape));
+    return logicResult(body, [text], 'LIKE', `${matches}(${text.name})`);
   }
   const pattern = write(expr.pattern, body);
-  failOnNull(body, [text, pattern], 'LIKE');
-  return body.define(
-    `${body.constant(varyingLikeMatcher(expr.escape))}(${text.name}, ${pattern.name})`,
-    false,
-  );
+  const matches = body.constant(varyingLikeMatcher(expr.escape));
+  return logicResult(body, [text, pattern], 'LIKE', `${matches}(${text.name}, ${pattern.name})`);
 }
 
 export function writeLogical(expr: ExprOf<'logical'>, body: FunctionBody, write: WriteOperand): Operand {
   const left = write(expr.left, body);
-  failOnNull(body, [left], expr.operator);
-  const result = body.define(left.name, false);
-  body.write(`if (${expr.operator === 'AND' ? '' : '!'}${result.name}) {`);
+  checkLogicOperands(body, [left], expr.operator);
+  const decisive = expr.operator === 'OR';
+  const result = body.define(left.name, body.standard);
+  body.write(`if (${result.name} !== ${decisive}) {`);
   const right = write(expr.right, body);
-  failOnNull(body, [right], expr.operator);
-  body.write(`${result.name} = ${right.name}; }`);
+  checkLogicOperands(body, [right], expr.operator);
+  // An unknown left side stays, unless the right one decides.
+  const guard = body.standard ? `if (${right.name} !== ${!decisive}) ` : '';
+  body.write(`${guard}${result.name} = ${right.name}; }`);
   return result;
 }

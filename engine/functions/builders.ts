@@ -1,3 +1,4 @@
+import { isStandard } from '../types/settings.js';
 import type { SqlType } from '../types/sql-type.js';
 import type { Value } from '../types/value.js';
 import type {
@@ -104,6 +105,11 @@ export function aggregate(name: string, spec: AggregateSpec): AggregateFunction 
 /** An example of an aggregate over one column, X. */
 export function over(values: readonly string[], sql: string, result: string | null): Example {
   return { sql, result, rows: values.map((value) => [value]) };
+}
+
+/** Code that differs between ksqlDB's rules and standard mode. */
+export function byMode<Code>(ksql: Code, standard: Code): { prepare: (site: CallSite) => Code } {
+  return { prepare: (site) => (isStandard(site.settings) ? standard : ksql) };
 }
 
 export function firstArgType(site: CallSite): SqlType {

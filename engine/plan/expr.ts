@@ -7,6 +7,8 @@ export type Constant = null | boolean | number | string | readonly Constant[];
 export interface FunctionRef {
   readonly name: string;
   readonly signature: string;
+  /** An aggregate of standard mode. The form of its state depends on that, whichever query reads it. */
+  readonly standard?: true;
 }
 
 export type Lambda = Readonly<{

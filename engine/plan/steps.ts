@@ -20,7 +20,15 @@ export interface Shape {
 }
 
 /** A name is unique in its plan and outlives upgrades, as store and topic names derive from it. */
-type StepOf<Kind extends string, Fields> = Readonly<{ kind: Kind; name: string; shape: Shape } & Fields>;
+type StepOf<Kind extends string, Fields> = Readonly<
+  {
+    kind: Kind;
+    name: string;
+    shape: Shape;
+    /** When a pull query redoes another query's step: that query's settings, which go over the plan's. */
+    settings?: Settings;
+  } & Fields
+>;
 
 /** A BIGINT or TIMESTAMP column, or a STRING column with a Java date pattern. */
 export type TimestampColumn = Readonly<{ index: number; format?: string }>;

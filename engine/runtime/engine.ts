@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import type { LogAddress } from '../log/log.js';
 import { loadPlugins } from '../plugins/load.js';
 import { openRegistry } from '../registry/open.js';
-import { numberSetting } from '../types/settings.js';
+import { numberSetting, withMode } from '../types/settings.js';
 import { checkPermissions } from './check-permissions.js';
 import type { Cluster, NodeView } from './cluster/cluster-api.js';
 import { Membership } from './cluster/membership.js';
@@ -28,8 +28,10 @@ import type { ThreadServices } from './threads/task-host.js';
 
 export const DEFAULT_BUDGET_BYTES = 512 << 20;
 
-export async function openEngine(options: EngineOptions): Promise<Engine> {
-  const { settings } = options;
+export async function openEngine(given: EngineOptions): Promise<Engine> {
+  // Only its plan says that a query is standard. The server's mode is for the queries that it plans from now on.
+  const settings = withMode(given.settings, false);
+  const options = { ...given, settings };
   await loadPlugins(settings, options.onFault);
   const dataDir = options.dataDir === undefined ? undefined : resolve(options.dataDir);
   if (dataDir !== undefined) mkdirSync(dataDir, { recursive: true });

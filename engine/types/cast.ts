@@ -3,7 +3,7 @@ import { identityOf } from './compare.js';
 import { decimalToDouble, fitDecimal, parseScaled, rescale } from './decimals.js';
 import { parseDouble } from './doubles.js';
 import { DataError } from './errors.js';
-import { parseInteger, wrap32, wrap64 } from './integers.js';
+import { checkedWhole, checkInteger, parseInteger, wrap32, wrap64 } from './integers.js';
 import { isNumeric, sameType, type DecimalType, type SqlType, type StructType } from './sql-type.js';
 import { MS_PER_DAY, parseDate, parseTime, parseTimestamp } from './temporal.js';
 import { formatValue } from './text.js';
@@ -15,10 +15,15 @@ export type Caster = (value: never) => Value;
 /** The caster between types whose values are held alike. Generated code leaves it out. */
 export const keepValue = (value: Value): Value => value;
 
+/** What becomes of a number that is too large for an integer type. */
+export type Overflow = 'lenient' | 'error';
+
 /** How CAST converts one type to another, or undefined when it cannot. */
-export function findCaster(from: SqlType, to: SqlType): Caster | undefined {
+export function findCaster(from: SqlType, to: SqlType, overflow: Overflow = 'lenient'): Caster | undefined {
   if (from.kind === 'NULL' || sameType(from, to)) return keepValue;
   if (to.kind === 'STRING') return from.kind === 'BYTES' ? undefined : (value) => formatValue(value, from);
+  const checked = overflow === 'error' ? checkedCaster(from, to) : undefined;
+  if (checked !== undefined) return checked;
   switch (from.kind) {
     case 'STRING':
       return textCaster(to);
@@ -34,19 +39,19 @@ export function findCaster(from: SqlType, to: SqlType): Caster | undefined {
       if (to.kind === 'DATE') return (ms: number) => Math.floor(ms / MS_PER_DAY);
       return to.kind === 'TIME' ? (ms: number) => ((ms % MS_PER_DAY) + MS_PER_DAY) % MS_PER_DAY : undefined;
     case 'ARRAY': {
-      const item = to.kind === 'ARRAY' ? partCaster(from.item, to.item) : undefined;
+      const item = to.kind === 'ARRAY' ? partCaster(from.item, to.item, overflow) : undefined;
       return item && ((items: Value[]) => items.map(item));
     }
     case 'MAP': {
       if (to.kind !== 'MAP') return undefined;
-      const castKey = partCaster(from.key, to.key);
-      const castItem = partCaster(from.value, to.value);
+      const castKey = partCaster(from.key, to.key, overflow);
+      const castItem = partCaster(from.value, to.value, overflow);
       if (castKey === undefined || castItem === undefined) return undefined;
       return (map: Map<Value, Value>) =>
         mapFrom([...map].map(([key, item]) => [castKey(key), castItem(item)]));
     }
     case 'STRUCT':
-      return to.kind === 'STRUCT' ? structCaster(from, to) : undefined;
+      return to.kind === 'STRUCT' ? structCaster(from, to, overflow) : undefined;
     default:
       return undefined;
   }
@@ -78,8 +83,8 @@ export function readBoolean(text: string): boolean | undefined {
   return 'false'.startsWith(word) || 'no'.startsWith(word) ? false : undefined;
 }
 
-function partCaster(from: SqlType, to: SqlType): ((value: Value) => Value) | undefined {
-  const cast = findCaster(from, to);
+function partCaster(from: SqlType, to: SqlType, overflow?: Overflow): ((value: Value) => Value) | undefined {
+  const cast = findCaster(from, to, overflow);
   return cast && ((value) => (value === null ? null : cast(value as never)));
 }
 
@@ -106,6 +111,15 @@ function textCaster(to: SqlType): Caster | undefined {
     default:
       return undefined;
   }
+}
+
+/** Undefined for a cast that cannot overflow an integer. */
+function checkedCaster(from: SqlType, to: SqlType): Caster | undefined {
+  if (!isNumeric(from) || from.kind === 'INTEGER' || (to.kind !== 'INTEGER' && to.kind !== 'BIGINT'))
+    return undefined;
+  const [bits, scale] = [to.kind === 'INTEGER' ? 32 : 64, scaleOf(from)] as const;
+  if (from.kind === 'DOUBLE') return (value: number) => checkedWhole(value, bits);
+  return (value: Exact) => checkInteger(rescale(value, scale, 0, 'down'), bits);
 }
 
 function exactCaster(from: SqlType, to: SqlType): Caster {
@@ -157,11 +171,11 @@ function finite(value: number): number {
 }
 
 /** Fields pair up by name. Extra ones are dropped, and missing ones are NULL. */
-function structCaster(from: StructType, to: StructType): Caster | undefined {
+function structCaster(from: StructType, to: StructType, overflow: Overflow): Caster | undefined {
   const readers: ((struct: Value[]) => Value)[] = [];
   for (const { name, type } of to.fields) {
     const index = from.fields.findIndex((field) => field.name === name);
-    const cast = index < 0 ? () => null : partCaster(from.fields[index]!.type, type);
+    const cast = index < 0 ? () => null : partCaster(from.fields[index]!.type, type, overflow);
     if (cast === undefined) return undefined;
     readers.push((struct) => cast(struct[index] ?? null));
   }

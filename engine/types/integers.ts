@@ -53,14 +53,27 @@ export function wrap32(value: Exact): number {
   return typeof value === 'number' ? value | 0 : Number(BigInt.asIntN(32, value));
 }
 
+/** Returns the value, or throws when it needs more bits. */
+export function checkInteger(value: Exact, bits: 32 | 64): Exact {
+  if ((bits === 32 ? wrap32(value) : wrap64(value)) === value) return value;
+  throw new DataError(outOfRange(bits));
+}
+
+export function outOfRange(bits: 32 | 64): string {
+  return `The number is out of range for ${bits === 32 ? 'INTEGER' : 'BIGINT'}`;
+}
+
+/** Cuts a double toward zero, or throws when that needs more bits. */
+export function checkedWhole(value: number, bits: 32 | 64): Exact {
+  if (!Number.isFinite(value)) throw new DataError(outOfRange(bits));
+  const whole = Math.trunc(value) + 0;
+  return checkInteger(Number.isSafeInteger(whole) ? whole : BigInt(whole), bits);
+}
+
 /** Reads digits with an optional sign. Anything else, or a value that needs more bits, is a DataError. */
 export function parseInteger(text: string, bits: 32 | 64): Exact {
   const typeName = bits === 32 ? 'INTEGER' : 'BIGINT';
   if (!/^[+-]?\d+$/.test(text))
     throw new DataError(`The text is not a whole number, which ${typeName} needs`);
-  const value = text.length <= 15 ? Number(text) + 0 : exact(BigInt(text));
-  if ((bits === 32 ? wrap32(value) : wrap64(value)) !== value) {
-    throw new DataError(`The number is out of range for ${typeName}`);
-  }
-  return value;
+  return checkInteger(text.length <= 15 ? Number(text) + 0 : exact(BigInt(text)), bits);
 }

@@ -20,3 +20,8 @@ export const STANDARD_SQL = 'millrace.sql.standard';
 export function isStandard(settings: Settings): boolean {
   return booleanSetting(settings, STANDARD_SQL, false);
 }
+
+/** Names the mode outright, so that no default underneath can change it. */
+export function withMode(settings: Settings, standard: boolean): Settings {
+  return { ...settings, [STANDARD_SQL]: String(standard) };
+}

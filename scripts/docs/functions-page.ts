@@ -85,8 +85,14 @@ function rowOf(definition: FunctionDefinition): string[] {
 
 function readsTables({ overloads }: AggregateFunction): boolean {
   const [{ params, prepare }] = overloads as [AggregateFunction['overloads'][number]];
-  const site = { argTypes: [], constants: params.map(() => 1), settings: {}, retracts: true };
-  return 'remove' in prepare(site, { kind: 'INTEGER' });
+  const type = { kind: 'INTEGER' } as const;
+  const site = {
+    argTypes: params.map(() => type),
+    constants: params.map(() => 1),
+    settings: {},
+    retracts: true,
+  };
+  return 'remove' in prepare(site, type);
 }
 
 function exampleOf({ sql, rows, result }: Example): string {

@@ -1,5 +1,5 @@
 import { equalValues, identityOf } from '../../types/compare.js';
-import { numberSetting } from '../../types/settings.js';
+import { isStandard, numberSetting } from '../../types/settings.js';
 import type { Value } from '../../types/value.js';
 import { aggregate, over, signatures } from '../builders.js';
 import type { Accumulator, CallSite } from '../definition.js';
@@ -11,6 +11,14 @@ const MAX_HISTOGRAM_KEYS = 1000;
 function limitOf(site: CallSite, setting: string): number {
   const limit = numberSetting(site.settings, setting, -1);
   return limit < 0 ? Infinity : limit;
+}
+
+/** In standard mode, NULL is no value to collect. */
+function byNullRule(site: CallSite, collector: Accumulator): Accumulator {
+  if (!isStandard(site.settings)) return collector;
+  const skipping = (method: 'add' | 'remove') => (state: Value, value: Value) =>
+    value === null ? state : collector[method]!(state as never, value as never);
+  return { ...collector, add: skipping('add'), ...('remove' in collector && { remove: skipping('remove') }) };
 }
 
 function collectList(limit: number): Accumulator {
@@ -89,27 +97,29 @@ const onlyValue: Accumulator = {
 
 export const collectingAggregates = [
   aggregate('COLLECT_LIST', {
-    doc: 'All values in order of arrival, NULLs included, up to ksql.functions.collect_list.limit.',
+    doc: 'All values in order of arrival, up to ksql.functions.collect_list.limit. NULLs count, except in standard mode.',
     examples: [over(['4', 'NULL', '4'], 'COLLECT_LIST(X)', '[4, null, 4]')],
     overloads: signatures([T('value')], array(T), {
-      prepare: (site) => collectList(limitOf(site, 'ksql.functions.collect_list.limit')),
+      prepare: (site) => byNullRule(site, collectList(limitOf(site, 'ksql.functions.collect_list.limit'))),
     }),
   }),
   aggregate('COLLECT_SET', {
-    doc: 'The distinct values in order of arrival, NULL included, up to ksql.functions.collect_set.limit.',
+    doc: 'The distinct values in order of arrival, up to ksql.functions.collect_set.limit. NULL counts, except in standard mode.',
     examples: [over(['4', '2', '4'], 'COLLECT_SET(X)', '[4, 2]')],
     overloads: signatures([T('value')], array(T), {
-      prepare: (site) => collectSet(limitOf(site, 'ksql.functions.collect_set.limit')),
+      prepare: (site) => byNullRule(site, collectSet(limitOf(site, 'ksql.functions.collect_set.limit'))),
     }),
   }),
   aggregate('HISTOGRAM', {
-    doc: `The number of rows for each of the first ${MAX_HISTOGRAM_KEYS} distinct values, NULL included.`,
+    doc: `The number of rows for each of the first ${MAX_HISTOGRAM_KEYS} distinct values. NULL counts, except in standard mode.`,
     examples: [over(["'elm'", "'oak'", "'elm'"], 'HISTOGRAM(X)', '{elm=2, oak=1}')],
-    overloads: signatures([string('value')], map(string, bigint), { prepare: () => histogram }),
+    overloads: signatures([string('value')], map(string, bigint), {
+      prepare: (site) => byNullRule(site, histogram),
+    }),
   }),
   aggregate('ATTR', {
-    doc: 'The value that all rows of the group share, or NULL if they differ. NULL counts as a value.',
+    doc: 'The value that all rows of the group share, or NULL if they differ. NULL counts as a value, except in standard mode.',
     examples: [over(['4', '4'], 'ATTR(X)', '4'), over(['4', '5'], 'ATTR(X)', null)],
-    overloads: signatures([T('value')], T, { prepare: () => onlyValue }),
+    overloads: signatures([T('value')], T, { prepare: (site) => byNullRule(site, onlyValue) }),
   }),
 ];

@@ -1,8 +1,9 @@
 import { add, multiply, subtract } from '../../types/integers.js';
 import type { Exact } from '../../types/value.js';
-import { aggregate, over, signatures } from '../builders.js';
+import { aggregate, byMode, over, signatures } from '../builders.js';
 import type { Accumulator, Overload } from '../definition.js';
 import { bigint, double, integer, type Kind } from '../params.js';
+import { exactCorrelation, exactDeviation } from './exact-moments.js';
 
 type Operation = (a: Exact, b: Exact) => Exact;
 type Arithmetic = Readonly<{ plus: Operation; minus: Operation; times: Operation }>;
@@ -60,7 +61,7 @@ function spread({ plus, minus, times }: Arithmetic, finish: (variance: number) =
 
 function spreadOverloads(finish: (variance: number) => number): Overload<Accumulator>[] {
   return NUMBERS.flatMap(([kind, arithmetic]) =>
-    signatures([kind('value')], double, { prepare: () => spread(arithmetic, finish) }),
+    signatures([kind('value')], double, byMode(spread(arithmetic, finish), exactDeviation)),
   );
 }
 
@@ -93,17 +94,17 @@ function correlation({ plus, minus, times }: Arithmetic): Accumulator {
 
 export const statisticalAggregates = [
   aggregate('STDDEV_SAMPLE', {
-    doc: 'The sample standard deviation, or 0.0 with fewer than two values.',
+    doc: 'The sample standard deviation, or 0.0 with fewer than two values (NULL in standard mode).',
     examples: [over(['2', '5', '8'], 'STDDEV_SAMPLE(X)', '3.0')],
     overloads: spreadOverloads(Math.sqrt),
   }),
   aggregate('STDDEV_SAMP', {
-    doc: 'The sample variance, despite the name, as in ksqlDB. STDDEV_SAMPLE gives the standard deviation.',
+    doc: 'The sample variance, despite the name, as in ksqlDB. STDDEV_SAMPLE gives the standard deviation, and so does this in standard mode.',
     examples: [over(['2', '5', '8'], 'STDDEV_SAMP(X)', '9.0')],
     overloads: spreadOverloads((variance) => variance),
   }),
   aggregate('CORRELATION', {
-    doc: "Pearson's coefficient over the rows where neither value is NULL, or NaN where it is undefined.",
+    doc: "Pearson's coefficient over the rows where neither value is NULL, or NaN where it is undefined (NULL in standard mode).",
     examples: [
       {
         sql: 'CORRELATION(X, Y)',
@@ -116,7 +117,7 @@ export const statisticalAggregates = [
       },
     ],
     overloads: NUMBERS.map(([kind, arithmetic]) =>
-      signatures([kind('x'), kind('y')], double, { prepare: () => correlation(arithmetic) }),
+      signatures([kind('x'), kind('y')], double, byMode(correlation(arithmetic), exactCorrelation)),
     ),
   }),
 ];

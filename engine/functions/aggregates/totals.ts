@@ -2,11 +2,13 @@ import { scaleOf } from '../../types/cast.js';
 import { decimalToDouble, powerOfTen, rescale } from '../../types/decimals.js';
 import { UsageError } from '../../types/errors.js';
 import { add, divide, subtract, wrap64 } from '../../types/integers.js';
-import { formatType, type ArrayType, type DecimalType } from '../../types/sql-type.js';
+import { isStandard } from '../../types/settings.js';
+import { formatType, type ArrayType, type DecimalType, type SqlType } from '../../types/sql-type.js';
 import type { Exact, Value } from '../../types/value.js';
 import { aggregate, firstArgType, over, signatures } from '../builders.js';
-import type { Accumulator } from '../definition.js';
+import type { Accumulator, CallSite, Overload } from '../definition.js';
 import { array, bigint, decimal, double, integer, T, type Kind } from '../params.js';
+import { standardMean, standardSum, widenedSumType } from './standard-totals.js';
 
 /** The state is the total itself. */
 interface Total extends Accumulator {
@@ -54,11 +56,24 @@ function decimalSum(type: DecimalType): Total {
   );
 }
 
-const SUMS: readonly (readonly [Kind<Exact>, Total])[] = [
-  [integer, integerSum],
-  [bigint, bigintSum],
-  [double, doubleSum],
-];
+const NUMBERS: readonly Kind<Exact>[] = [integer, bigint, double, decimal];
+
+function sumOf(type: SqlType): Total {
+  if (type.kind === 'DECIMAL') return decimalSum(type);
+  return type.kind === 'INTEGER' ? integerSum : type.kind === 'BIGINT' ? bigintSum : doubleSum;
+}
+
+/** What is summed has the type that `valueType` finds. */
+function summing(
+  valueType: (site: CallSite) => SqlType,
+  adapt = (sum: Accumulator): Accumulator => sum,
+): Pick<Overload<Accumulator>, 'resultType' | 'prepare'> {
+  return {
+    resultType: (site) => (isStandard(site.settings) ? widenedSumType(valueType(site)) : valueType(site)),
+    prepare: (site, type) =>
+      adapt(isStandard(site.settings) ? standardSum(type, site.retracts) : sumOf(type)),
+  };
+}
 
 const countRows: Accumulator = {
   initial: zero,
@@ -74,10 +89,10 @@ const countValues: Accumulator = {
   remove: (count: number, value: Value) => (value === null ? count : count - 1),
 };
 
-function listSum(sum: Total): Accumulator {
-  const each = (step: Total['add']) => (state: Exact, items: (Exact | null)[] | null) =>
-    items === null ? state : items.reduce<Exact>(step, state);
-  return { ...sum, add: each(sum.add), remove: each(sum.remove) };
+function listSum(sum: Accumulator): Accumulator {
+  const each = (method: 'add' | 'remove') => (state: Value, items: Value[] | null) =>
+    (items ?? []).reduce((sofar, item) => sum[method]!(sofar as never, item as never), state);
+  return { ...sum, add: each('add'), remove: each('remove') };
 }
 
 type Mean = [sum: Exact, count: number];
@@ -108,6 +123,14 @@ function average(sum: Total, scale = 0): Accumulator {
   };
 }
 
+function prepareMean(site: CallSite): Accumulator {
+  const type = firstArgType(site);
+  if (isStandard(site.settings)) return standardMean(type, site.retracts);
+  return average(type.kind === 'DECIMAL' ? unboundedSum : sumOf(type), scaleOf(type));
+}
+
+const itemType = (site: CallSite): SqlType => (firstArgType(site) as ArrayType).item;
+
 export const totalAggregates = [
   aggregate('COUNT', {
     doc: 'The number of rows, or of rows where the value is not NULL.',
@@ -118,37 +141,18 @@ export const totalAggregates = [
     ],
   }),
   aggregate('SUM', {
-    doc: 'The total, in the type of the values, starting from 0. Integers wrap; a DECIMAL that overflows stops the query, so cast to a precision that holds the total.',
+    doc: 'The total, in the type of the values, starting from 0. Integers wrap; a DECIMAL that overflows stops the query, so cast to a precision that holds the total. In standard mode the type widens, and the total of no values is NULL.',
     examples: [over(['5', 'NULL', '7'], 'SUM(X)', '12'), over(['1.25', '2.50'], 'SUM(X)', '3.75')],
-    overloads: [
-      ...SUMS.map(([kind, sum]) => signatures([kind('value')], kind, { prepare: () => sum })),
-      signatures([decimal('value')], decimal, {
-        resultType: firstArgType,
-        prepare: (_, type) => decimalSum(type as DecimalType),
-      }),
-    ],
+    overloads: NUMBERS.map((kind) => signatures([kind('value')], kind, summing(firstArgType))),
   }),
   aggregate('SUM_LIST', {
-    doc: 'The total of all items of all the arrays.',
+    doc: 'The SUM of all items of all the arrays.',
     examples: [over(['ARRAY[1, 2]', 'ARRAY[4]'], 'SUM_LIST(X)', '7')],
-    overloads: [
-      ...SUMS.map(([kind, sum]) =>
-        signatures([array(kind)('values')], kind, { prepare: () => listSum(sum) }),
-      ),
-      signatures([array(decimal)('values')], decimal, {
-        resultType: (site) => (firstArgType(site) as ArrayType).item,
-        prepare: (_, type) => listSum(decimalSum(type as DecimalType)),
-      }),
-    ],
+    overloads: NUMBERS.map((kind) => signatures([array(kind)('values')], kind, summing(itemType, listSum))),
   }),
   aggregate('AVG', {
-    doc: 'The mean, or 0.0 without values. Integers wrap as in SUM, so cast INTEGER values whose total may pass 32 bits.',
+    doc: 'The mean, or 0.0 without values. Integers wrap as in SUM, so cast INTEGER values whose total may pass 32 bits. In standard mode nothing wraps, and the mean of no values is NULL.',
     examples: [over(['4', 'NULL', '7'], 'AVG(X)', '5.5'), over(['0.10', '0.20'], 'AVG(X)', '0.15')],
-    overloads: [
-      ...SUMS.map(([kind, sum]) => signatures([kind('value')], double, { prepare: () => average(sum) })),
-      signatures([decimal('value')], double, {
-        prepare: (site) => average(unboundedSum, scaleOf(firstArgType(site))),
-      }),
-    ],
+    overloads: NUMBERS.map((kind) => signatures([kind('value')], double, { prepare: prepareMean })),
   }),
 ];

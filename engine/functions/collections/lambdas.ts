@@ -1,4 +1,5 @@
 import { DataError } from '../../types/errors.js';
+import { isStandard } from '../../types/settings.js';
 import type { Value } from '../../types/value.js';
 import { nullAware, scalarsIn, strict } from '../builders.js';
 import { array, boolean, lambda, map, T, variable } from '../params.js';
@@ -10,13 +11,18 @@ const V = variable('V');
 const R = variable('R');
 const S = variable('S');
 
-function isKept(verdict: boolean | null): boolean {
-  if (verdict === null) throw new DataError('The condition of FILTER gave NULL');
-  return verdict;
+/** In standard mode, a condition that is NULL does not hold. */
+function isKept(verdict: boolean | null, standard: boolean): boolean {
+  if (verdict === null && !standard) throw new DataError('The condition of FILTER gave NULL');
+  return verdict === true;
 }
 
-function checkedMap(entries: readonly (readonly [Value, Value])[], functionName: string): Map<Value, Value> {
-  if (entries.some(([, value]) => value === null))
+function checkedMap(
+  entries: readonly (readonly [Value, Value])[],
+  functionName: string,
+  standard: boolean,
+): Map<Value, Value> {
+  if (!standard && entries.some(([, value]) => value === null))
     throw new DataError(`${functionName} cannot put a NULL value in a map`);
   const result = new Map(entries);
   if (result.size < entries.length) throw new DataError(`${functionName} gave two entries the same key`);
@@ -31,15 +37,21 @@ export const lambdaFunctions = [
       "FILTER(MAP('a' := 1, 'b' := 5), (k, v) => v > 3)": '{b=5}',
     },
     overloads: [
-      strict([array(T)('items'), lambda([T], boolean)('condition')], array(T), (items, condition) =>
-        items.filter((item) => isKept(condition(item))),
-      ),
-      strict([map(K, V)('map'), lambda([K, V], boolean)('condition')], map(K, V), (entries, condition) =>
-        checkedMap(
-          [...entries].filter(([key, value]) => isKept(condition(key, value))),
-          'FILTER',
-        ),
-      ),
+      strict([array(T)('items'), lambda([T], boolean)('condition')], array(T), {
+        prepare({ settings }) {
+          const standard = isStandard(settings);
+          return (items, condition) => items.filter((item) => isKept(condition(item), standard));
+        },
+      }),
+      strict([map(K, V)('map'), lambda([K, V], boolean)('condition')], map(K, V), {
+        prepare({ settings }) {
+          const standard = isStandard(settings);
+          return (entries, condition) => {
+            const kept = [...entries].filter(([key, value]) => isKept(condition(key, value), standard));
+            return checkedMap(kept, 'FILTER', standard);
+          };
+        },
+      }),
     ],
   }),
   scalar('TRANSFORM', {
@@ -52,15 +64,17 @@ export const lambdaFunctions = [
       strict([array(T)('items'), lambda([T], R)('newItem')], array(R), (items, newItem) =>
         items.map((item) => newItem(item)),
       ),
-      strict(
-        [map(K, V)('map'), lambda([K, V], R)('newKey'), lambda([K, V], S)('newValue')],
-        map(R, S),
-        (entries, newKey, newValue) =>
-          checkedMap(
-            [...entries].map(([key, value]) => [newKey(key, value), newValue(key, value)]),
-            'TRANSFORM',
-          ),
-      ),
+      strict([map(K, V)('map'), lambda([K, V], R)('newKey'), lambda([K, V], S)('newValue')], map(R, S), {
+        prepare({ settings }) {
+          const standard = isStandard(settings);
+          return (entries, newKey, newValue) =>
+            checkedMap(
+              [...entries].map(([key, value]) => [newKey(key, value), newValue(key, value)]),
+              'TRANSFORM',
+              standard,
+            );
+        },
+      }),
     ],
   }),
   scalar('REDUCE', {

@@ -6,10 +6,10 @@ import {
   type Rounding,
 } from '../../types/decimals.js';
 import { DataError } from '../../types/errors.js';
-import { negate, wrap64 } from '../../types/integers.js';
+import { checkedWhole, checkInteger, negate, wrap64 } from '../../types/integers.js';
 import { decimal as decimalType, type DecimalType } from '../../types/sql-type.js';
 import { exact, type Exact } from '../../types/value.js';
-import { firstArgType, scalarsIn, strict } from '../builders.js';
+import { byMode, firstArgType, scalarsIn, strict } from '../builders.js';
 import type { CallSite, ScalarOverload } from '../definition.js';
 import { bigint, decimal, double, integer } from '../params.js';
 
@@ -62,7 +62,14 @@ function toWholeOrPlaces(rounding: Rounding, ofDouble: (value: number) => number
   return [
     strict([integer('value')], bigint, (value) => value),
     strict([bigint('value')], bigint, (value) => value),
-    strict([double('value')], bigint, (value) => saturate(ofDouble(value))),
+    strict(
+      [double('value')],
+      bigint,
+      byMode(
+        (value: number) => saturate(ofDouble(value)),
+        (value: number) => checkedWhole(ofDouble(value), 64),
+      ),
+    ),
     strict([decimal('value')], decimal, {
       resultType(site) {
         const { precision, scale } = decimalArg(site);
@@ -91,8 +98,22 @@ export const roundingFunctions = [
     doc: 'The value without its sign.',
     examples: { 'ABS(-7)': '7', 'ABS(-1.50)': '1.50' },
     overloads: [
-      strict([integer('value')], integer, (value) => Math.abs(value) | 0),
-      strict([bigint('value')], bigint, (value) => wrap64(magnitude(value))),
+      strict(
+        [integer('value')],
+        integer,
+        byMode(
+          (value: number) => Math.abs(value) | 0,
+          (value: number) => checkInteger(Math.abs(value), 32) as number,
+        ),
+      ),
+      strict(
+        [bigint('value')],
+        bigint,
+        byMode(
+          (value: Exact) => wrap64(magnitude(value)),
+          (value: Exact) => checkInteger(magnitude(value), 64),
+        ),
+      ),
       strict([double('value')], double, Math.abs),
       strict([decimal('value')], decimal, { resultType: decimalArg, prepare: () => magnitude }),
     ],

@@ -8,6 +8,7 @@ interface Site {
   readonly argTypes?: readonly SqlType[];
   readonly constants?: readonly (Value | undefined)[];
   readonly settings?: Settings;
+  readonly retracts?: boolean;
 }
 
 /** Prepares the overload written as `NAME(TYPE, TYPE)`, without the planner. */
@@ -15,7 +16,8 @@ export function prepare(call: string, given: Site = {}) {
   const [, name, signature] = /^(\w+)\((.*)\)$/.exec(call);
   const overload = builtInFunctions.find(name).overloads.find((each) => signatureOf(each) === signature);
   if (overload === undefined) throw new Error(`There is no overload ${call}`);
-  const site = { argTypes: [], constants: [], settings: {}, ...given };
+  const argTypes = overload.params.map(({ type }) => type.type);
+  const site = { argTypes, constants: [], settings: {}, ...given };
   const type = overload.resultType?.(site) ?? overload.returns.type;
   return { code: overload.prepare(site, type), type: type && formatType(type) };
 }

@@ -1,6 +1,8 @@
 import type { ArithmeticOperator, ExpressionOf } from '../../../parser/ast.js';
 import { SqlError, type Span } from '../../../parser/errors.js';
+import { childrenOf } from '../../plan/expr-walk.js';
 import type { Expr } from '../../plan/expr.js';
+import { isStandard } from '../../types/settings.js';
 import {
   decimal,
   formatType,
@@ -10,10 +12,12 @@ import {
   MAX_DECIMAL_PRECISION,
 } from '../../types/sql-type.js';
 import type { Binder } from './binder.js';
+import { callOf } from './calls.js';
 import { asDecimal, commonNumberType, convert, isTemporal } from './widening.js';
 
 export function bindSign(node: ExpressionOf<'sign'>, binder: Binder): Expr {
   const operand = binder.bind(node.operand);
+  if (operand.type.kind === 'NULL' && isStandard(binder.scope.settings)) return operand;
   if (!isNumeric(operand.type)) {
     throw new SqlError(`The sign ${node.operator} needs a number, not ${formatType(operand.type)}`, {
       span: node.span,
@@ -23,7 +27,24 @@ export function bindSign(node: ExpressionOf<'sign'>, binder: Binder): Expr {
 }
 
 export function bindArithmetic(node: ExpressionOf<'arithmetic'>, binder: Binder): Expr {
-  return arithmeticOf(node.operator, binder.bind(node.left), binder.bind(node.right), node.span);
+  const { operator, span } = node;
+  const [left, right] = [binder.bind(node.left), binder.bind(node.right)];
+  if (!isStandard(binder.scope.settings)) return arithmeticOf(operator, left, right, span);
+  if (left.type.kind === 'NULL' && right.type.kind === 'NULL') return left;
+  return arithmeticOf(operator, typedLike(left, right), typedLike(right, left), span);
+}
+
+function typedLike(operand: Expr, { type }: Expr): Expr {
+  const hasOperators = isNumeric(type) || type.kind === 'STRING';
+  return operand.type.kind === 'NULL' && hasOperators ? convert(operand, type) : operand;
+}
+
+/** `||` is CONCAT, which skips NULL. In standard mode it takes the same operands, and NULL gives NULL. */
+export function bindConcat(node: ExpressionOf<'concat'>, binder: Binder): Expr {
+  const call = callOf('CONCAT', [binder.bind(node.left), binder.bind(node.right)], node.span, binder.scope);
+  if (!isStandard(binder.scope.settings)) return call;
+  const [left, right] = childrenOf(call);
+  return { kind: 'arithmetic', operator: '+', left: left!, right: right!, type: call.type };
 }
 
 /** Exact operands keep their own types, as the generated code aligns their scales. */

@@ -3,7 +3,7 @@ import { SqlError } from '../../../parser/errors.js';
 import type { Expr, FunctionCall } from '../../plan/expr.js';
 import { findCaster } from '../../types/cast.js';
 import { BOOLEAN, formatType, type SqlType } from '../../types/sql-type.js';
-import { bindArithmetic, bindSign } from './arithmetic.js';
+import { bindArithmetic, bindConcat, bindSign } from './arithmetic.js';
 import { bindTyped, type Binder } from './binder.js';
 import { findFunction, resolveCall } from './calls.js';
 import { bindCase } from './case.js';
@@ -85,16 +85,8 @@ class ExpressionBinder implements Binder {
         return this.bindName(node);
       case 'call':
         return this.bindCall(node);
-      case 'concat': {
-        const { left, right, span } = node;
-        return this.bindCall({
-          kind: 'call',
-          name: { text: 'CONCAT', span },
-          args: [left, right],
-          star: false,
-          span,
-        });
-      }
+      case 'concat':
+        return bindConcat(node, this);
       case 'field':
         return bindField(node, this);
       case 'subscript':

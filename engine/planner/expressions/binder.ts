@@ -1,8 +1,10 @@
 import type { Expression } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
 import type { Expr } from '../../plan/expr.js';
+import { isStandard } from '../../types/settings.js';
 import { formatType, type SqlType } from '../../types/sql-type.js';
 import type { Scope } from './scope.js';
+import { convert } from './widening.js';
 
 /** What the rules for each kind of expression use to bind its operands. */
 export interface Binder {
@@ -18,6 +20,7 @@ export interface Binder {
 export function bindTyped(expression: Expression, type: SqlType, role: string, binder: Binder): Expr {
   const expr = binder.bind(expression);
   if (expr.type.kind === type.kind) return expr;
+  if (expr.type.kind === 'NULL' && isStandard(binder.scope.settings)) return convert(expr, type);
   throw new SqlError(`${role} must be ${formatType(type)}, but is ${formatType(expr.type)}`, {
     span: expression.span,
     hint: type.kind === 'BOOLEAN' ? 'Write a condition, such as a comparison.' : 'Use CAST to convert it.',

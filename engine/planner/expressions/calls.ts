@@ -6,6 +6,7 @@ import type { FunctionDefinition, Overload, TypePattern } from '../../functions/
 import { signatureOf } from '../../functions/signature.js';
 import type { Expr, FunctionRef, Lambda } from '../../plan/expr.js';
 import { DataError, UsageError } from '../../types/errors.js';
+import { isStandard } from '../../types/settings.js';
 import { containsType, type SqlType } from '../../types/sql-type.js';
 import { bindArguments, describeArgument } from './arguments.js';
 import type { Binder } from './binder.js';
@@ -60,7 +61,8 @@ function resolveBound(
     }
   }
   const type = checkedResultType(call, definition, chosen, scope);
-  return { function: { name, signature: signatureOf(chosen.overload) }, args: chosen.args, type };
+  const mode = definition.kind === 'AGGREGATE' && isStandard(scope.settings) && ({ standard: true } as const);
+  return { function: { name, signature: signatureOf(chosen.overload), ...mode }, args: chosen.args, type };
 }
 
 function chooseOverload(call: Call, definition: FunctionDefinition, args: readonly Argument[]): Candidate {

@@ -14,7 +14,7 @@ export function bindCase(node: ExpressionOf<'case'>, binder: Binder): Expr {
   const bindCondition = (when: Expression): Expr =>
     subject === undefined
       ? bindTyped(when, BOOLEAN, 'The condition after WHEN', binder)
-      : fold(compareSides('=', subject, bindSide(when, binder), when.span), binder.scope);
+      : fold(compareSides('=', subject, bindSide(when, binder), when.span, binder), binder.scope);
 
   let type: SqlType = NULL;
   const bindResult = (result: Expression): Expr => {

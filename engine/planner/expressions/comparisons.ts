@@ -12,7 +12,7 @@ export function bindComparison(node: ExpressionOf<'comparison'>, binder: Binder)
   const { operator, left, right, span } = node;
   if (isInterval(right)) return compareDifference(operator, left, right, binder);
   if (isInterval(left)) return compareDifference(MIRRORED[operator], right, left, binder);
-  return compareSides(operator, bindSide(left, binder), bindSide(right, binder), span);
+  return compareSides(operator, bindSide(left, binder), bindSide(right, binder), span, binder);
 }
 
 export function bindBetween(node: ExpressionOf<'between'>, binder: Binder): Expr {
@@ -20,7 +20,7 @@ export function bindBetween(node: ExpressionOf<'between'>, binder: Binder): Expr
   const compare = (operator: ComparisonOperator, limit: Expression): Expr => {
     if (isInterval(limit)) return compareDifference(operator, node.operand, limit, binder);
     operand ??= bindSide(node.operand, binder, 2);
-    return compareSides(operator, operand, bindSide(limit, binder), node.span);
+    return compareSides(operator, operand, bindSide(limit, binder), node.span, binder);
   };
   const left = fold(compare('>=', node.low), binder.scope);
   const right = fold(compare('<=', node.high), binder.scope);

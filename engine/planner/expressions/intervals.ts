@@ -59,7 +59,13 @@ export function compareDifference(
   const [later, earlier] = [bindSide(difference.left, binder), bindSide(difference.right, binder)];
   const interval = bindInterval(intervalNode, binder);
   if (later.expr.type.kind !== 'TIME' || earlier.expr.type.kind !== 'TIME') {
-    return compareSides(operator, later, { ...earlier, expr: shift(earlier, '+', interval, binder) }, span);
+    return compareSides(
+      operator,
+      later,
+      { ...earlier, expr: shift(earlier, '+', interval, binder) },
+      span,
+      binder,
+    );
   }
   // A moved time of day would wrap at midnight.
   const ms: Expr = { kind: 'arithmetic', operator: '-', left: later.expr, right: earlier.expr, type: BIGINT };
@@ -68,6 +74,7 @@ export function compareDifference(
     { ...later, expr: ms },
     { ...earlier, expr: fixedPart(interval, span) },
     span,
+    binder,
   );
 }
 

@@ -2,6 +2,7 @@ import type { ComparisonOperator, Expression, ExpressionOf } from '../../../pars
 import { SqlError, type Span } from '../../../parser/errors.js';
 import { constant, constantValue } from '../../plan/constants.js';
 import type { Expr } from '../../plan/expr.js';
+import { isStandard } from '../../types/settings.js';
 import { BIGINT, BOOLEAN, formatType, isComposite, STRING, TIMESTAMP } from '../../types/sql-type.js';
 import { bindTyped, type Binder } from './binder.js';
 import { fold } from './fold.js';
@@ -35,8 +36,10 @@ export function compareSides(
   leftSide: Side,
   rightSide: Side,
   span: Span,
+  { scope }: Binder,
 ): Expr {
   if (leftSide.expr.type.kind === 'NULL' || rightSide.expr.type.kind === 'NULL') {
+    if (isStandard(scope.settings)) return constant(null, BOOLEAN);
     throw new SqlError('A comparison with NULL is never true', { span, hint: 'Use IS NULL or IS NOT NULL.' });
   }
   const [left, right] = alignSides(leftSide, rightSide, span);

@@ -2,7 +2,7 @@ import type { Expression, Query } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
 import { formatName } from '../../../parser/format.js';
 import { PLAN_VERSION, type PhysicalPlan, type Shape, type Step } from '../../plan/steps.js';
-import { booleanSetting } from '../../types/settings.js';
+import { booleanSetting, isStandard, withMode } from '../../types/settings.js';
 import { formatType, isNumeric } from '../../types/sql-type.js';
 import type { PlanEnd } from '../physical/physical-plan.js';
 import { shapeOf } from '../physical/plan-builder.js';
@@ -54,7 +54,8 @@ export function tablePullPlan(
     steps.push({ kind: 'filter', name: 'where', shape: rows, input: last(), predicate });
   steps.push({ kind: 'project', name: 'select', shape, input: last(), expressions: select.expressions });
   steps.push({ name: end.kind, shape, input: last(), ...end });
-  return { version: PLAN_VERSION, steps, settings: { ...keeper.plan.settings, ...context.querySettings } };
+  const settings = { ...keeper.plan.settings, ...context.querySettings };
+  return { version: PLAN_VERSION, steps, settings: withMode(settings, isStandard(context.settings)) };
 }
 
 /** Stored rows pass once, like events, so a filter drops a row rather than deleting it. */

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { PhysicalPlan, Step } from '../../plan/steps.js';
-import type { Settings } from '../../types/settings.js';
+import { isStandard, withMode, type Settings } from '../../types/settings.js';
 import type { Catalog, CatalogChange, PersistentQuery, Source } from '../catalog.js';
 import { physicalPlan } from '../physical/physical-plan.js';
 import { scanOf } from '../query/scan.js';
@@ -73,6 +73,7 @@ function pullStoreQuery(source: Source, partitions: number): PersistentQuery {
 
 function storeIn(keeper: PersistentQuery): TableStore | undefined {
   const { steps } = keeper.plan;
+  const settings = withMode(keeper.plan.settings, isStandard(keeper.plan.settings));
   const onRead: OnRead[] = [];
   for (let step = steps.at(-1); step !== undefined && 'input' in step;) {
     // Rows that went to other topics are not the table's.
@@ -87,7 +88,7 @@ function storeIn(keeper: PersistentQuery): TableStore | undefined {
     )
       return undefined;
     if (step.kind === 'materialize' || step.kind === 'aggregate') return { keeper, store: step, onRead };
-    if (step.kind === 'filter' || step.kind === 'project') onRead.unshift(step);
+    if (step.kind === 'filter' || step.kind === 'project') onRead.unshift({ ...step, settings });
     else if (!KEEPS_ROWS.has(step.kind)) return undefined;
     const { input } = step;
     step = steps.find(({ name }) => name === input);

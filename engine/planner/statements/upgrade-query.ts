@@ -3,6 +3,7 @@ import { columnsOf, conjunctsOf } from '../../plan/expr-walk.js';
 import { column, expressionsOfCall } from '../../plan/expr.js';
 import { inputsOf, type PhysicalPlan, type Step } from '../../plan/steps.js';
 import { storesOf } from '../../plan/stores-of.js';
+import { isStandard, STANDARD_SQL } from '../../types/settings.js';
 import type { PersistentQuery } from '../catalog.js';
 import { withCallsInOrder } from '../physical/call-order.js';
 import { originsOf, withOrigins } from '../physical/column-origins.js';
@@ -26,6 +27,7 @@ export function upgradedPlan(
   const choices: Needs[] = [needs, {}, { stored: 'the query had it before it was replaced' }];
   const plans = choices.map((choice) => withCallsInOrder(planFor(choice), before));
   const after = plans.find((plan) => storeChange(before, plan) === undefined) ?? plans[0]!;
+  checkSameMode(before, after, span);
   const change = stateChange(before, after);
   if (change !== undefined)
     throw new SqlError(`CREATE OR REPLACE cannot ${change}`, { span, hint: START_AGAIN });
@@ -37,6 +39,16 @@ export function upgradedPlan(
     });
   }
   return after;
+}
+
+/** Stored rows were filtered, grouped and summed by the rules of one mode. */
+function checkSameMode(before: PhysicalPlan, after: PhysicalPlan, span: Span): void {
+  const standard = isStandard(before.settings);
+  if (standard === isStandard(after.settings) || !before.steps.some(hasStores)) return;
+  throw new SqlError(`CREATE OR REPLACE cannot change ${STANDARD_SQL} for a query that has state`, {
+    span,
+    hint: `Put SET '${STANDARD_SQL}'='${standard}'; before the statement. ${START_AGAIN}`,
+  });
 }
 
 /** These are safe, but ksqlDB refuses them, and a script written for it may count on that. */

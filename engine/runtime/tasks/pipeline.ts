@@ -106,7 +106,7 @@ export class Pipeline {
     const { columns } = (input === undefined ? step : stepNamed(plan, input)).shape;
     return {
       functions: functionsFor(context.settings),
-      settings: context.settings,
+      settings: step.settings ? { ...context.settings, ...step.settings } : context.settings,
       tablePull: mode === 'tablePull' && !redoesStoredQuery(plan, step),
       coalesce: coalesce && !plan.steps.some(needsEveryUpdate),
       partition: this.options.partition,

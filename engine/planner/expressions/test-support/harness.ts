@@ -61,9 +61,12 @@ export const bind = (sql: string) => bindExpression(parseExpression(sql), scope)
 export const typeOf = (sql: string) => formatType(bind(sql).type);
 export const planOf = (sql: string) => describeExpr(bind(sql), Object.keys(COLUMNS));
 
+export const STANDARD = { settings: { 'millrace.sql.standard': 'true' } };
+
 /** Runs an expression as a stored plan would. `row` gives SQL for the columns that are not NULL. */
 export function run(sql: string, row: Record<string, string> = {}, options = {}) {
-  const expr = JSON.parse(JSON.stringify(bind(sql)));
+  const bound = bindExpression(parseExpression(sql), { ...scope, settings: options.settings ?? {} });
+  const expr = JSON.parse(JSON.stringify(bound));
   const errors: string[] = [];
   const context = {
     functions: builtInFunctions,
