@@ -2,6 +2,7 @@ import type { Shape, Step } from '../plan/steps.js';
 import type { TaskState } from '../state/open-state.js';
 import { createAggregate } from './aggregate.js';
 import { createAsSource } from './as-source.js';
+import { createAsTable } from './as-table.js';
 import { createEmitAfter } from './emit-after.js';
 import { createEmitDistinct } from './emit-distinct.js';
 import { createEmitFinal } from './emit-final.js';
@@ -12,11 +13,13 @@ import {
   createForeignKeyResolve,
   createForeignKeySubscribe,
 } from './foreign-key-join.js';
+import { Gather } from './gather.js';
 import { createMaterialize } from './materialize.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { ProcessOperator } from './process.js';
 import { createProject } from './project.js';
 import { createRekey } from './rekey.js';
+import { createSlice } from './slice.js';
 import { StreamStreamJoin } from './stream-stream-join.js';
 import { createStreamTableJoin } from './stream-table-join.js';
 import { createTableTableJoin } from './table-table-join.js';
@@ -27,7 +30,7 @@ import { createVersionedTable } from './versioned-table.js';
 /** The steps that do no input or output. The runtime runs the others itself. */
 export type OperatorStep = Exclude<
   Step,
-  { kind: 'source' | 'repartition' | 'sink' | 'result' | 'storeScan' }
+  { kind: 'source' | 'repartition' | 'sink' | 'result' | 'storeScan' | 'storedTable' }
 >;
 
 /** `inputShapes` are those of `inputsOf(step)`. Only a step that keeps stores calls `state`. */
@@ -54,6 +57,12 @@ export function createOperator(
       return createRekey(step, input, context, emit);
     case 'asSource':
       return createAsSource(step, input, emit);
+    case 'asTable':
+      return createAsTable(step, emit);
+    case 'gather':
+      return new Gather(step, input, context, emit);
+    case 'slice':
+      return createSlice(step, emit);
     case 'materialize':
       if (step.history) return createVersionedTable(step, step.history, context, state(), emit);
       return createMaterialize(step, context, state(), emit);

@@ -18,6 +18,8 @@ export interface Operator {
   wakeAtMs?(): number;
   /** Called between records, once that time has come. What it emits or stores is committed. */
   wake?(nowMs: number): void;
+  /** In a pull query, once its input has ended: emits the rows that it gathered, a little at each step. */
+  drain?(): Iterator<void>;
   /** Called once as the task ends, after a failure too. It must not throw, and nothing that it does is committed. */
   close?(): void;
 }
@@ -36,6 +38,8 @@ export interface OperatorContext extends CompileContext {
   readonly defer?: (part: () => boolean) => void;
   /** The size of a result row as the query writes it. Present if an AFTER buffer limits its BYTES. */
   readonly valueBytes?: ((row: Row) => number) | undefined;
+  /** In a pull query: counts bytes held outside stores, or freed if negative. It throws past the query's limit. */
+  readonly countMemory?: ((bytes: number) => void) | undefined;
   /** Counts an update of a plain table that is older than the row it replaces. */
   readonly countOutOfOrder: () => void;
 }

@@ -73,6 +73,15 @@ function inputNeeds(
     case 'streamStreamJoin':
     case 'tableTableJoin':
       return durable ? everything : { columns: passed, key: true };
+    case 'slice':
+      return { columns: passed, key: later.key };
+    case 'asTable':
+      return { columns: passed, key: !step.numbered };
+    case 'gather':
+      return {
+        columns: [...passed, ...columnsIn(step.order.map(({ expr }) => expr))],
+        key: later.key || input.kind !== 'stream',
+      };
     case 'result':
       return { ...everything, key: input.kind !== 'stream' };
     default:

@@ -2,6 +2,7 @@ import type { FormatSpec, HeaderField, KeyWindow, TopicLayout } from '../types/s
 import type { Settings } from '../types/settings.js';
 import type { Field, SqlType } from '../types/sql-type.js';
 import type { AggregateCall, Constant, Expr, FunctionCall } from './expr.js';
+import type { PullStep } from './pull-steps.js';
 
 /** What a step emits. */
 export interface Shape {
@@ -336,10 +337,14 @@ export type Step =
   | ForeignKeyResolveStep
   | SinkStep
   | ResultStep
+  | PullStep
   | StoreScanStep
   | AsSourceStep;
 
 export const PLAN_VERSION = 1;
+
+/** A grace period that no row outlasts, and that can still be added to a timestamp. */
+export const FOREVER_MS = 2 ** 50;
 
 export interface RunOptions {
   /** After this long without input, a task's time moves on with the wall clock. */
@@ -356,6 +361,8 @@ export interface PhysicalPlan {
   readonly steps: readonly Step[];
   readonly settings: Settings;
   readonly options?: RunOptions;
+  /** Only in a pull query that runs in phases: for each `storedTable` step, the simple pull query that feeds it. */
+  readonly tableReads?: readonly Readonly<{ step: string; plan: PhysicalPlan }>[];
 }
 
 export function inputsOf(step: Step): readonly string[] {

@@ -109,6 +109,10 @@ export function storesOf(step: Step): readonly StoreDeclaration[] {
     case 'sink':
     case 'result':
     case 'storeScan':
+    case 'storedTable':
+    case 'asTable':
+    case 'gather':
+    case 'slice':
     case 'asSource':
       return [];
   }

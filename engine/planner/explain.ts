@@ -1,5 +1,6 @@
 import { describeExpr } from '../plan/expr-text.js';
 import type { AggregateCall, Expr } from '../plan/expr.js';
+import { directionText } from '../plan/sort-key.js';
 import { inputsOf, type AggregateWindow, type PhysicalPlan, type Step } from '../plan/steps.js';
 import { storesOf } from '../plan/stores-of.js';
 import type { TopicLayout } from '../types/schema.js';
@@ -15,10 +16,12 @@ export function explainPlan(plan: PhysicalPlan): string {
     if (shown.has(step)) return [`${indent}The same rows as above [${step.name}]`];
     shown.add(step);
     const inputs = inputsOf(step).flatMap((name) => byName.get(name) ?? []);
+    const read = plan.tableReads?.find((each) => each.step === step.name);
     const columnNames = inputs[0]?.shape.columns.map((field) => field.name) ?? [];
     return [
       `${indent}${[describeStep(step, columnNames), ...stepOptions(step)].join(', ')} [${step.name}]`,
       ...inputs.flatMap((input) => linesOf(input, `${indent}  `)),
+      ...(read?.plan.steps.slice(0, 1).flatMap((scan) => linesOf(scan, `${indent}  `)) ?? []),
     ];
   };
   const last = plan.steps.at(-1);
@@ -26,7 +29,7 @@ export function explainPlan(plan: PhysicalPlan): string {
   return [
     ...(last === undefined ? [] : linesOf(last, '')),
     ...section('Stores', stores),
-    ...section('Warnings', growthWarnings(plan)),
+    ...section('Warnings', plan.tableReads ? [] : growthWarnings(plan)),
     ...section('Options', planOptions(plan)),
   ].join('\n');
 }
@@ -100,6 +103,17 @@ function describeStep(step: Step, columnNames: readonly string[]): string {
           : 'Scan';
       return `${search} the store of ${step.step} in ${step.queryId}`;
     }
+    case 'storedTable':
+      return `Read the rows of table ${step.source}`;
+    case 'asTable':
+      return step.numbered ? 'Number the rows, as a table' : 'Take the rows as a table';
+    case 'gather': {
+      const order = step.order.map((sort) => text(sort.expr) + directionText(sort)).join(', ');
+      if (order === '') return 'Gather the final rows';
+      return `Sort by ${order}${step.keep === undefined ? '' : `, keeping ${step.keep} rows`}`;
+    }
+    case 'slice':
+      return `Skip ${step.offset} rows${step.limit === undefined ? '' : `, and pass ${step.limit}`}`;
     case 'asSource':
       return 'Add the key and time to the row';
   }

@@ -89,12 +89,13 @@ export interface ResultColumn extends Field {
 }
 
 export interface PlannedSelect {
-  readonly mode: 'push' | 'streamPull' | 'tablePull';
+  /** A `fullPull` does more than filter and project one source. */
+  readonly mode: 'push' | 'streamPull' | 'tablePull' | 'fullPull';
   /** Whether it is what ksqlDB calls a scalable push query. It runs like any other push query. */
   readonly scalable: boolean;
   readonly plan: PhysicalPlan;
-  /** The pull store that the plan reads, if it reads one. The server adds it if the catalog lacks it. */
-  readonly pullStore?: PersistentQuery | undefined;
+  /** The pull stores that the plan reads. The server adds those that the catalog lacks. */
+  readonly pullStores: readonly PersistentQuery[];
   readonly columns: readonly ResultColumn[];
   readonly window?: KeyWindow;
   readonly sources: readonly string[];

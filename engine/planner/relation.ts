@@ -1,4 +1,6 @@
+import type { Span } from '../../parser/errors.js';
 import type { AggregateCall, Expr, FunctionCall } from '../plan/expr.js';
+import type { AsTableStep, GatherStep, SliceStep } from '../plan/pull-steps.js';
 import type {
   AggregateWindow,
   BufferLimits,
@@ -108,6 +110,16 @@ export type Processed = RelationOf<
   >
 >;
 
+/** The rows that a table's store has, each once. `span` is where the query names it. */
+export type StoredTable = RelationOf<'storedTable', { input: Scan; asOfMs: number | undefined; span: Span }>;
+export type Gathered = RelationOf<'gather', { input: Relation } & Pick<GatherStep, 'order' | 'keep'>>;
+/** What only a pull query has. Each becomes the step of its name. */
+export type PullRelation =
+  | StoredTable
+  | Gathered
+  | RelationOf<'asTable', { input: Relation } & Pick<AsTableStep, 'numbered'>>
+  | RelationOf<'slice', { input: Relation } & Pick<SliceStep, 'offset' | 'limit'>>;
+
 /** The logical plan. Any node can be the input of any other. Its `name` names the steps made from it. */
 export type Relation =
   | Scan
@@ -116,6 +128,7 @@ export type Relation =
   | Derived
   | Union
   | Changes
+  | PullRelation
   | FlatMap
   | PartitionBy
   | Aggregate

@@ -25,3 +25,8 @@ export function isStandard(settings: Settings): boolean {
 export function withMode(settings: Settings, standard: boolean): Settings {
   return { ...settings, [STANDARD_SQL]: String(standard) };
 }
+
+export const PULL_MEMORY_LIMIT = {
+  name: 'millrace.pull.memory.limit.bytes',
+  fallback: 256 * 1024 * 1024,
+} as const;

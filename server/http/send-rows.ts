@@ -1,4 +1,5 @@
 import type { ClientQuery } from '../instance-api.js';
+import { answersOnce } from '../queries/answers-once.js';
 import type { EndlessResponses } from './endless-responses.js';
 import { errorBody, reportFailure } from './errors.js';
 import type { Frames, Framing } from './framings/framing.js';
@@ -35,7 +36,7 @@ export async function sendRows(
 
 /** Returns the end of the response, which is still to be written. */
 async function writeRows(query: ClientQuery, frames: Frames, response: ResponseStream): Promise<string> {
-  const heldChars = query.planned.mode === 'tablePull' ? SINGLE_WRITE_CHARS : 0;
+  const heldChars = answersOnce(query.planned) ? SINGLE_WRITE_CHARS : 0;
   let pending = frames.start;
   let sentToken: string | undefined;
   const flush = async (): Promise<void> => {

@@ -22,40 +22,43 @@ export interface Planning {
 /** For each pull store: the ends of its topic when this node was first asked, until the store has reached them. */
 const goals = new WeakMap<PersistentQuery, readonly Position[] | 'reached'>();
 
-/** Resolves, with a plan that can run, once the pull store that a query reads exists and is filled. */
-export async function withPullStore(
+/** Resolves, with a plan that can run, once the pull stores that a query reads exist and are filled. */
+export async function withPullStores(
   first: Planning,
   planAgain: () => Promise<Planning>,
   services: Services,
 ): Promise<Planning> {
-  if (first.planned.pullStore === undefined) return first;
-  const { catalog } = services.commands;
-  const exists = catalog.queries.get(first.planned.pullStore.id) === first.planned.pullStore;
-  const planning = exists ? first : await addPullStore(planAgain, services);
-  const id = planning.planned.pullStore?.id;
-  const query = id === undefined ? undefined : catalog.queries.get(id);
-  if (query === undefined || goals.get(query) === 'reached') return planning;
+  if (first.planned.pullStores.length === 0) return first;
+  const exists = (query: PersistentQuery): boolean =>
+    services.commands.catalog.queries.get(query.id) === query;
+  const planning = first.planned.pullStores.every(exists) ? first : await addPullStores(planAgain, services);
   const timeoutMs = numberSetting(planning.context.settings, PULL_TIMEOUT.name, PULL_TIMEOUT.fallback);
-  const isFilled = await untilFilled(query, timeoutMs, services);
-  return isFilled ? planning : withPullStore(await planAgain(), planAgain, services);
+  for (const { id } of planning.planned.pullStores) {
+    const query = services.commands.catalog.queries.get(id);
+    if (query === undefined || goals.get(query) === 'reached') continue;
+    if (!(await untilFilled(query, timeoutMs, services)))
+      return withPullStores(await planAgain(), planAgain, services);
+  }
+  return planning;
 }
 
-/** Plans again within the turn, so that of several first pull queries only one adds the store. */
-function addPullStore(planAgain: () => Promise<Planning>, services: Services): Promise<Planning> {
+/** Plans again within the turn, so that of several first pull queries only one adds a store. */
+function addPullStores(planAgain: () => Promise<Planning>, services: Services): Promise<Planning> {
   const { commands, lock } = services;
   return lock.exclusive(() =>
     commands.takeTurn(async (turn) => {
       if (services.isClosing()) throw stopping();
       const planning = await planAgain();
-      const query = planning.planned.pullStore;
-      if (query === undefined || commands.catalog.queries.has(query.id)) return planning;
-      const command = plainCommand(`table/${quoteName(query.target)}/store`, 'Stored for pull queries.');
-      await turn.run({
-        planned: { ...command, changes: [{ kind: 'putQuery', query }] },
-        statement: query.statement,
-        settings: {},
-        nextQuerySequence: commands.state.querySequence,
-      });
+      for (const query of planning.planned.pullStores) {
+        if (commands.catalog.queries.has(query.id)) continue;
+        const command = plainCommand(`table/${quoteName(query.target)}/store`, 'Stored for pull queries.');
+        await turn.run({
+          planned: { ...command, changes: [{ kind: 'putQuery', query }] },
+          statement: query.statement,
+          settings: {},
+          nextQuerySequence: commands.state.querySequence,
+        });
+      }
       return planning;
     }),
   );

@@ -7,9 +7,10 @@ import { ApiError, type ClientPrint, type ClientQuery, type StatementRequest } f
 import type { Services } from '../services.js';
 import { Sandbox } from '../statements/sandbox.js';
 import { parseRequest, statementError, type ParsedStatement } from '../statements/script.js';
+import { answersOnce } from './answers-once.js';
 import type { OpenQuery } from './open-queries.js';
 import { startPrint } from './print/start-print.js';
-import { withPullStore, type Planning } from './pull-stores.js';
+import { withPullStores, type Planning } from './pull-stores.js';
 import { queryIdFor } from './query-id.js';
 import { withCloseHook } from './result-streams.js';
 import { encodeToken, scalableStart } from './scalable-push.js';
@@ -36,7 +37,7 @@ export async function startQuery(
     if (parsed.statement.kind === 'print') return await startPrint(parsed.statement, services);
     const isCurrent = early !== undefined && commands.state.lastCommand === basis;
     const planAgain = (): Promise<Planning> => plan(parsed, services);
-    const planning = await withPullStore(isCurrent ? early : await planAgain(), planAgain, services);
+    const planning = await withPullStores(isCurrent ? early : await planAgain(), planAgain, services);
     return await startSelect(planning, parsed, request, services);
   } catch (error) {
     const failure = statementError(parsed, error);
@@ -89,7 +90,7 @@ async function openPull(
   const release = pullLimits.admit();
   const start = (): Promise<ResultStream> => engine.select(query.id, query.planned.plan, 'pull');
   try {
-    const rows = await (query.planned.mode === 'tablePull' ? start() : openQueries.open(query, start));
+    const rows = await (answersOnce(query.planned) ? start() : openQueries.open(query, start));
     return withCloseHook(rows, release);
   } catch (error) {
     release();

@@ -3,6 +3,7 @@ import { CONNECT_SETTINGS } from './connect-settings.js';
 import { CLUSTER_SETTINGS } from './cluster-settings.js';
 import { KAFKA_SETTINGS } from './kafka-settings.js';
 import { REGISTRY_SETTINGS } from './registry-settings.js';
+import { PULL_MEMORY_LIMIT } from '../../engine/types/settings.js';
 import { DEFAULT_SERVICE_ID } from '../../engine/types/service.js';
 
 export type SettingType = Readonly<
@@ -114,6 +115,8 @@ const SERVER_SETTINGS: readonly Entry[] = [
     'Names the server in its internal topics. A data folder keeps the id that it was made with.'],
   ['millrace.memory.budget.bytes', atLeast(1), String(512 * 1024 * 1024),
     'The memory that the caches of all stores share.'],
+  [PULL_MEMORY_LIMIT.name, atLeast(1), String(PULL_MEMORY_LIMIT.fallback),
+    'The memory that one pull query may hold while it groups, joins and sorts. Past it, the query fails.'],
   ['millrace.worker.threads', atLeast(0), undefined,
     'How many threads run queries: by default one per core. With 0 they run on the main thread.'],
   ['millrace.log.level', oneOf('debug', 'info', 'warn', 'error', 'silent'), 'info',

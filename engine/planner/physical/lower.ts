@@ -10,6 +10,7 @@ import { lowerAggregate } from './lower-aggregate.js';
 import { lowerForeignKeyJoin } from './lower-foreign-key-join.js';
 import { lowerJoin } from './lower-join.js';
 import { lowerProcess } from './lower-process.js';
+import { lowerPull } from './lower-pull.js';
 import { lowerChanges, lowerDerived, lowerUnion } from './lower-subquery.js';
 import type { Lower, Needs } from './needs.js';
 import { partitioningOf } from './partitioning.js';
@@ -60,6 +61,11 @@ export function lower(relation: Relation, needs: Needs, plan: PlanBuilder): Flow
       return lowerUnion(relation, needs, plan, lowerInput);
     case 'changes':
       return lowerChanges(relation, needs, plan, lowerInput);
+    case 'storedTable':
+    case 'asTable':
+    case 'gather':
+    case 'slice':
+      return lowerPull(relation, plan, lowerInput);
     case 'flatMap': {
       const input = lower(relation.input, needs, plan);
       return plan.add(

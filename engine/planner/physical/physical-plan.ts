@@ -29,6 +29,8 @@ export interface PlanRequest {
   readonly end?: PlanEnd;
   readonly needs?: Needs;
   readonly calming?: Calming;
+  /** The input ends, and only the final rows count. */
+  readonly finite?: boolean;
   readonly options?: RunOptions;
   /** The statement's own STATE_TTL and HISTORY_RETENTION. */
   readonly ttlMs?: number | undefined;
@@ -60,7 +62,11 @@ export function physicalPlan(relation: Relation, request: PlanRequest): Physical
   // A store of its own would keep every window for ever, so windows bring their old rows along.
   const routing = routesTable && relation.window !== undefined && { oldRows: ROUTED_REASON };
   let flow = lower(
-    pushFilters(relation, { intoStores: isStandard(settings), expires: ttlMs !== undefined }),
+    pushFilters(relation, {
+      intoStores: isStandard(settings),
+      expires: ttlMs !== undefined,
+      finite: request.finite,
+    }),
     { ...request.needs, ...routing, ttlMs: expiresWithin ? ttlMs : undefined },
     plan,
   );

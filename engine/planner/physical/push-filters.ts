@@ -22,6 +22,8 @@ export interface PushRules {
   readonly intoStores: boolean;
   /** With STATE_TTL, every row that reaches a join moves its clock. */
   readonly expires: boolean;
+  /** In a pull query, where only the final rows count. */
+  readonly finite?: boolean | undefined;
 }
 
 /** Moves each condition as near to the sources as leaves the result the same. */
@@ -57,6 +59,10 @@ export function pushFilters(root: Relation, rules: PushRules): Relation {
             conditions.map((condition) => substitute(condition, relation.expressions)),
           ),
         );
+      case 'gather':
+        if (relation.keep !== undefined) break;
+        return withInputs(relation, (input) => below(input, conditions));
+      case 'asTable':
       case 'union':
         return withInputs(relation, (input) => below(input, conditions));
       case 'join':
@@ -85,7 +91,7 @@ export function pushFilters(root: Relation, rules: PushRules): Relation {
 }
 
 function withInputs(relation: Relation, map: (input: Relation) => Relation): Relation {
-  if (relation.op === 'process') return relation;
+  if (relation.op === 'process' || relation.op === 'storedTable') return relation;
   if ('input' in relation) return { ...relation, input: map(relation.input) };
   if ('inputs' in relation) return { ...relation, inputs: relation.inputs.map(map) };
   return 'left' in relation
@@ -101,9 +107,10 @@ function storesLeft(join: Join | ForeignKeyJoin): boolean {
 function mayFilter(
   join: Join | ForeignKeyJoin,
   side: 'left' | 'right',
-  { intoStores, expires }: PushRules,
+  { intoStores, expires, finite }: PushRules,
 ): boolean {
   if (expires || (join.type !== 'INNER' && join.type !== side.toUpperCase())) return false;
+  if (finite) return true;
   if (join.left.kind === join.right.kind) return intoStores;
   return side === 'left' && join.left.kind === 'stream' && !storesLeft(join);
 }

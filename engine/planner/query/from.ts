@@ -1,5 +1,6 @@
 import type { FromItem } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
+import { currentRows, planFiniteJoin } from './finite.js';
 import { planJoin } from './join.js';
 import { planProcess } from './process.js';
 import type { QueryContext } from './query-context.js';
@@ -11,7 +12,10 @@ export async function planFrom(item: FromItem, context: QueryContext): Promise<N
   switch (item.kind) {
     case 'source': {
       const named = context.named.get(item.name.text);
-      if (named === undefined) return planScan(item, context);
+      if (named === undefined) {
+        const scanned = await planScan(item, context);
+        return context.pull ? currentRows(item, scanned, context) : scanned;
+      }
       if (item.asOf === undefined) return named((item.alias ?? item.name).text);
       throw new SqlError('FOR SYSTEM_TIME AS OF reads a table, and this is a WITH query', {
         span: item.asOf.span,
@@ -19,12 +23,19 @@ export async function planFrom(item: FromItem, context: QueryContext): Promise<N
       });
     }
     case 'process':
-      return planProcess(item, context);
+      if (!context.pull) return planProcess(item, context);
+      throw new SqlError('A SELECT without EMIT is a pull query, which cannot have PROCESS', {
+        span: item.span,
+        hint: 'Add EMIT CHANGES to follow the result, or store it with CREATE STREAM … AS SELECT and query that.',
+      });
     case 'subquery':
       return planSubquery(item.query, item.alias?.text ?? 'SUBQUERY', context);
     case 'union':
       return planUnion(item, context);
-    case 'join':
-      return planJoin(item, await planFrom(item.left, context), await planFrom(item.right, context), context);
+    case 'join': {
+      const left = await planFrom(item.left, context);
+      const right = await planFrom(item.right, context);
+      return (context.pull ? planFiniteJoin : planJoin)(item, left, right, context);
+    }
   }
 }

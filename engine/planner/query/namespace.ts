@@ -9,8 +9,10 @@ import type { PlanContext } from '../planned.js';
 import { listOf } from '../refusal.js';
 
 export const WINDOW_BOUNDS = ['WINDOWSTART', 'WINDOWEND'];
+/** A record has them, and a stored row does not. */
+export const RECORD_COLUMNS = ['ROWPARTITION', 'ROWOFFSET'];
 /** No stored column may have one of these names. */
-export const SYSTEM_COLUMNS = ['ROWTIME', 'ROWPARTITION', 'ROWOFFSET', ...WINDOW_BOUNDS];
+export const SYSTEM_COLUMNS = ['ROWTIME', ...RECORD_COLUMNS, ...WINDOW_BOUNDS];
 
 /** A column that a query can name. */
 export interface NamedColumn extends Field {
@@ -75,7 +77,9 @@ export class Namespace {
         span,
         hint: WINDOW_BOUNDS.includes(name.text)
           ? 'Only a windowed source has window bounds, and so have SELECT and HAVING of a query with a WINDOW clause, outside aggregate calls.'
-          : suggestName(name.text, names),
+          : RECORD_COLUMNS.includes(name.text)
+            ? "Only a topic's records have it, and a pull query reads a table from its store. Select it under another name in a subquery or in CREATE … AS SELECT, or add EMIT CHANGES."
+            : suggestName(name.text, names),
       });
     }
     if (matches.some((other) => other.source !== first.source)) {

@@ -10,6 +10,7 @@ import { planFrom } from './from.js';
 import { followsStandard, isGrouped } from './grouping.js';
 import { checkKnownType } from './key-type.js';
 import { rowScope } from './namespace.js';
+import { bindOrdered, checkUnordered } from './order-by.js';
 import { mentionsRowTime, type QueryContext, type QueryUse } from './query-context.js';
 import { planRowQuery } from './row-query.js';
 import type { NamedRelation } from './scan.js';
@@ -39,9 +40,15 @@ async function bindIn(
   const context = await withNamedQueries(query, outer);
   const from = changesIfWanted(adapt(await planFrom(query.from, context)), query, context);
   checkClauses(query, context);
+  const isOutermost = context.scope === '';
   if (!context.pull) checkNoTimeTravel(query.from);
-  const selected = bindOver(whereOver(from, query, context), query, context);
-  const bound = query.distinct ? planDistinct(query, selected) : selected;
+  if (!context.pull) checkUnordered(query, isOutermost);
+  const rows = whereOver(from, query, context);
+  const bindSelect = (select: Query): BoundQuery => {
+    const selected = bindOver(rows, select, context);
+    return select.distinct ? planDistinct(select, selected) : selected;
+  };
+  const bound = context.pull ? bindOrdered(query, isOutermost, bindSelect) : bindSelect(query);
   if (!context.typesNulls) for (const { expr, span } of bound.items) checkKnownType(expr.type, span);
   return {
     ...bound,
@@ -65,16 +72,13 @@ function whereOver(from: NamedRelation, { where }: Query, context: QueryContext)
 function bindOver(from: NamedRelation, query: Query, context: QueryContext): BoundQuery {
   if (query.qualify) throw new SqlError('QUALIFY is not supported', { span: query.span });
 
-  if (query.orderBy ?? query.offset)
-    throw new SqlError('ORDER BY and OFFSET are not supported', { span: query.span });
-
   return isGrouped(query, context)
     ? planAggregation(query, from, context)
     : planRowQuery(query, from, context);
 }
 
 /** FOR SYSTEM_TIME AS OF reads one moment, which only a pull query does. */
-export function checkNoTimeTravel(item: FromItem): void {
+function checkNoTimeTravel(item: FromItem): void {
   if (item.kind === 'join') [item.left, item.right].forEach(checkNoTimeTravel);
   if (item.kind !== 'source' || item.asOf === undefined) return;
   throw new SqlError('FOR SYSTEM_TIME AS OF is only for pull queries', {
@@ -85,6 +89,9 @@ export function checkNoTimeTravel(item: FromItem): void {
 
 function checkClauses(query: Query, context: PlanContext): void {
   const { groupBy, partitionBy, window, having, emit } = query;
+  if (query.limit !== undefined && query.limit.rows < 0) {
+    throw new SqlError('LIMIT cannot be negative', { span: query.limit.span });
+  }
   if (groupBy?.length === 0 || partitionBy?.length === 0) {
     throw new SqlError(
       `${groupBy?.length === 0 ? 'GROUP BY' : 'PARTITION BY'} needs at least one expression`,

@@ -35,6 +35,8 @@ export function bindSubquery(query: Query, context: QueryContext): Promise<Bound
       hint: 'Move it to the outermost query.',
     });
   }
+  // Every row of a pull query is final.
+  if (context.pull) return context.bind({ ...query, emit: undefined }, context);
   const cut = limit ?? offset;
   if (cut !== undefined) {
     throw new SqlError('The rows of a subquery keep changing, so it cannot have LIMIT or OFFSET', {

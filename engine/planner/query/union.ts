@@ -6,6 +6,7 @@ import { formatType, type SqlType } from '../../types/sql-type.js';
 import { convert, widerType } from '../expressions/widening.js';
 import type { Relation, Union } from '../relation.js';
 import type { BoundQuery } from './bound-query.js';
+import { withoutKey } from './finite.js';
 import { checkKnownType } from './key-type.js';
 import { Namespace } from './namespace.js';
 import { innerContext, type QueryContext } from './query-context.js';
@@ -26,7 +27,9 @@ export async function planUnion(clause: UnionClause, outer: QueryContext): Promi
   const branches: Branch[] = [];
   for (const [index, query] of clause.branches.entries()) {
     const context = { ...innerContext(outer, `branch${index + 1}`), typesNulls: true };
-    const bound = await bindSubquery(query, context);
+    const branch = await bindSubquery(query, context);
+    // No key outlives a pull query, and without them any rows can be merged.
+    const bound = context.pull ? { ...branch, relation: withoutKey(branch.relation) } : branch;
     if (bound.relation.kind === 'table') {
       throw new SqlError(
         'UNION ALL merges streams, and this query yields a table, whose keys could clash with the others',

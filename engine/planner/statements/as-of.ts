@@ -1,4 +1,4 @@
-import type { FromItem } from '../../../parser/ast.js';
+import type { SourceReference } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
 import { BIGINT, isNumeric, TIMESTAMP } from '../../types/sql-type.js';
 import { evaluateAs } from '../expressions/assign.js';
@@ -9,13 +9,16 @@ import { Namespace, rowScope } from '../query/namespace.js';
 import type { Scan } from '../relation.js';
 
 /** The time of FOR SYSTEM_TIME AS OF: epoch milliseconds, a TIMESTAMP, or the text of one. */
-export function asOfMs(from: FromItem, { source }: Scan, context: PlanContext): number | undefined {
-  if (from.kind !== 'source' || from.asOf === undefined) return undefined;
-  const { asOf } = from;
+export function asOfMs(
+  { asOf }: SourceReference,
+  { source }: Scan,
+  context: PlanContext,
+): number | undefined {
+  if (asOf === undefined) return undefined;
   if (source.historyMs === undefined) {
     throw new SqlError(`The ${describeSource(source)} keeps no versions, so it cannot be read as it was`, {
       span: asOf.span,
-      hint: 'Create it with HISTORY_RETENTION.',
+      hint: source.kind === 'TABLE' ? 'Create it with HISTORY_RETENTION.' : 'Compare ROWTIME in WHERE.',
     });
   }
   const scope = rowScope(new Namespace([source.name], []), 'FOR SYSTEM_TIME AS OF', context);

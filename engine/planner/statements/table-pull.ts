@@ -1,6 +1,7 @@
-import type { Expression, Query } from '../../../parser/ast.js';
-import { SqlError } from '../../../parser/errors.js';
+import type { Expression } from '../../../parser/ast.js';
+import { SqlError, type Span } from '../../../parser/errors.js';
 import { formatName } from '../../../parser/format.js';
+import type { Expr } from '../../plan/expr.js';
 import { PLAN_VERSION, type PhysicalPlan, type Shape, type Step } from '../../plan/steps.js';
 import { booleanSetting, isStandard, withMode } from '../../types/settings.js';
 import { formatType, isNumeric } from '../../types/sql-type.js';
@@ -9,24 +10,29 @@ import { shapeOf } from '../physical/plan-builder.js';
 import { narrowSearch, type StoreSearch } from '../physical/store-search.js';
 import type { PlanContext } from '../planned.js';
 import { listOf } from '../refusal.js';
-import type { Project, Scan } from '../relation.js';
-import { asOfMs } from './as-of.js';
+import type { Project, Scan, StoredTable } from '../relation.js';
 import { withProtobufNulls } from './protobuf-nulls.js';
-import type { TableStore } from './table-store.js';
+import { tableStore } from './table-store.js';
+
+/** Which of a table's rows a query wants, and where it says so. */
+export interface TableCondition {
+  readonly predicate: Expr | undefined;
+  readonly span: Span;
+  /** The reader filters the rows itself. */
+  readonly narrowsOnly?: boolean;
+}
 
 /** Reads the table's store, redoes the filters and projections that follow it, and then runs the query. */
 export function tablePullPlan(
-  query: Query,
-  scan: Scan,
-  { keeper, store, onRead }: TableStore,
+  { input: scan, asOfMs }: StoredTable,
+  { predicate, span, narrowsOnly }: TableCondition,
   select: Project,
   end: PlanEnd,
   context: PlanContext,
 ): PhysicalPlan {
-  const predicate = select.input.op === 'filter' ? select.input.predicate : undefined;
-  if (query.where !== undefined) checkKeyLists(query.where, scan);
+  const { keeper, store, onRead } = tableStore(scan.source, scan.partitions, context.catalog);
   const search = narrowSearch(predicate, scan);
-  checkScanAllowed(query, scan, search, context);
+  checkScanAllowed(span, scan, search, context);
 
   const steps: Step[] = [
     {
@@ -36,7 +42,7 @@ export function tablePullPlan(
       queryId: keeper.id,
       step: store.name,
       ...search.narrowed,
-      asOfMs: asOfMs(query.from, scan, context),
+      asOfMs,
     },
   ];
   const last = (): string => steps.at(-1)!.name;
@@ -50,7 +56,7 @@ export function tablePullPlan(
     const expressions = withProtobufNulls(scan);
     if (expressions) steps.push({ kind: 'project', name: 'nulls', shape: rows, input: last(), expressions });
   }
-  if (predicate !== undefined)
+  if (predicate !== undefined && !narrowsOnly)
     steps.push({ kind: 'filter', name: 'where', shape: rows, input: last(), predicate });
   steps.push({ kind: 'project', name: 'select', shape, input: last(), expressions: select.expressions });
   steps.push({ name: end.kind, shape, input: last(), ...end });
@@ -63,7 +69,7 @@ function asRows(shape: Shape): Shape {
   return { ...shape, kind: 'stream', oldRows: false };
 }
 
-function checkScanAllowed(query: Query, scan: Scan, search: StoreSearch, { settings }: PlanContext): void {
+function checkScanAllowed(span: Span, scan: Scan, search: StoreSearch, { settings }: PlanContext): void {
   const { looseKey, plainRange } = search;
   if (looseKey === undefined || booleanSetting(settings, 'ksql.query.pull.table.scan.enabled', true)) return;
   if (plainRange && booleanSetting(settings, 'ksql.query.pull.range.scan.enabled', true)) return;
@@ -78,13 +84,13 @@ function checkScanAllowed(query: Query, scan: Scan, search: StoreSearch, { setti
       ? `it has several conditions on the key column ${key}`
       : `it does not confine the key column ${key} to constants`;
   throw new SqlError(`The query needs a table scan, as ${reason}, and table scans are switched off`, {
-    span: (query.where ?? query.from).span,
+    span,
     hint: `Compare ${keys} with constants, once, using = or IN, or SET 'ksql.query.pull.table.scan.enabled'='true';`,
   });
 }
 
 /** Elsewhere IN reads '7' as a number. A key to look up must have the key's own type. */
-function checkKeyLists(condition: Expression, scan: Scan): void {
+export function checkKeyLists(condition: Expression, scan: Scan): void {
   if (condition.kind === 'logical') {
     checkKeyLists(condition.left, scan);
     checkKeyLists(condition.right, scan);

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
 import { CHUNK_ROWS, ResultBuffer } from '../tasks/result-buffer.js';
-import { INITIAL_CREDITS } from '../tasks/select-task.js';
+import { INITIAL_CREDITS } from '../tasks/result-sender.js';
 import { openRig, sales, SALES, take, TOTALS } from '../test-support/rig.js';
 
 async function rigWith(sql, records = {}) {

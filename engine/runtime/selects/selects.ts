@@ -12,7 +12,8 @@ import { ProcessingLog } from '../records/processing-log.js';
 import { RecordContext } from '../records/record-context.js';
 import { RecordOutput } from '../records/record-output.js';
 import { sourcesOf } from '../../plan/stages.js';
-import type { SelectJob } from '../tasks/jobs.js';
+import type { PullJob, SelectJob } from '../tasks/jobs.js';
+import { TableFeeds } from './table-feeds.js';
 import { openTableParts } from './table-parts.js';
 import { TablePull } from './table-pull.js';
 import { TaskResults } from './task-results.js';
@@ -45,6 +46,7 @@ export class Selects {
     mode: 'push' | 'pull',
     resumption?: Resumption,
   ): Promise<ResultStream> {
+    if (plan.tableReads !== undefined) return this.pullInPhases(id, plan);
     const scan = plan.steps.find((step) => step.kind === 'storeScan');
     return scan ? this.pullTable(id, plan, scan) : this.startTask(id, plan, mode === 'push', resumption);
   }
@@ -92,8 +94,8 @@ export class Selects {
     follows: boolean,
     resumption: Resumption | undefined,
   ): Promise<ResultStream> {
-    const { log, pool, options } = this.services;
     const sources = sourcesOf(plan);
+    const { log } = this.services;
     const startPositions = resumption?.start ?? (await pinStart(log, plan));
     const ends = await endsOf(log, sources);
     if (this.closed) throw shuttingDown();
@@ -109,9 +111,25 @@ export class Selects {
       tracksPositions,
       muted,
     };
-    const results: TaskResults = new TaskResults(job, pool.reserve(), options.onFault, () =>
-      this.tasks.delete(results),
-    );
+    return this.run(job);
+  }
+
+  private async pullInPhases(queryId: string, plan: PhysicalPlan): Promise<ResultStream> {
+    const ends = await endsOf(this.services.log, sourcesOf(plan));
+    const reads = plan.tableReads!.map((read) => [read.step, this.open(queryId, read.plan, 'pull')] as const);
+    const tables = await TableFeeds.open(new Map(reads));
+    if (this.closed) {
+      tables.close();
+      throw shuttingDown();
+    }
+    const muted = this.queries.isFedByProcessingLog(plan);
+    return this.run({ kind: 'pull', queryId, plan, startPositions: [], ends, muted }, tables);
+  }
+
+  private run(job: SelectJob | PullJob, tables?: TableFeeds): ResultStream {
+    const { pool, options } = this.services;
+    const onEnd = (): void => void this.tasks.delete(results);
+    const results = new TaskResults(job, pool.reserve(), options.onFault, onEnd, tables);
     this.tasks.add(results);
     return results;
   }

@@ -1,11 +1,12 @@
 import type { Position } from '../../log/log.js';
 import type { EngineOptions, ResultRow, ResultStream } from '../engine-api.js';
-import { errorOf, QueryError, type Failure } from '../failure.js';
+import { errorOf, QueryError } from '../failure.js';
 import { Signal } from '../signal.js';
-import type { JobEvent, SelectJob } from '../tasks/jobs.js';
+import type { JobEvent, PullJob, SelectJob } from '../tasks/jobs.js';
 import type { RunningJob, Seat } from '../threads/host-pool.js';
+import type { TableFeeds } from './table-feeds.js';
 
-/** The rows of a `SelectTask`. The task earns a credit for each chunk that is read. */
+/** The rows of a `SelectTask` or a `PullTask`. The task earns a credit for each chunk that is read. */
 export class TaskResults implements ResultStream {
   limitReached = false;
   positions: readonly Position[] | undefined;
@@ -15,15 +16,16 @@ export class TaskResults implements ResultStream {
   private endsAtLimit = false;
   private ended = false;
   private closed = false;
-  private failure: Failure | undefined;
+  private error: Error | undefined;
 
   constructor(
-    private readonly job: SelectJob,
+    private readonly job: SelectJob | PullJob,
     private readonly seat: Seat,
     private readonly onFault: EngineOptions['onFault'],
     private readonly onEnd: () => void,
+    private readonly tables?: TableFeeds,
   ) {
-    if (job.tracksPositions) this.positions = job.startPositions;
+    if (job.kind === 'select' && job.tracksPositions) this.positions = job.startPositions;
     this.running = seat.start(job, (event) => this.handle(event));
   }
 
@@ -38,7 +40,7 @@ export class TaskResults implements ResultStream {
         } else if (!this.ended) {
           await this.changed.wait();
         } else {
-          if (this.failure) throw errorOf(this.failure);
+          if (this.error) throw this.error;
           this.limitReached = this.endsAtLimit;
           return;
         }
@@ -64,16 +66,30 @@ export class TaskResults implements ResultStream {
     if (!this.ended) await this.running.stop();
   }
 
+  private async supply(step: string): Promise<void> {
+    try {
+      const rows = await this.tables!.next(step);
+      if (!this.ended) this.running.supplyRows(rows);
+    } catch (error) {
+      if (this.ended) return;
+      this.error = error instanceof Error ? error : new Error(String(error));
+      await this.running.stop();
+    }
+  }
+
   private handle(event: JobEvent): void {
     if (event.kind === 'rows' && !this.closed) {
       this.chunks.push(event);
+    } else if (event.kind === 'wantsRows') {
+      void this.supply(event.step);
     } else if (event.kind === 'limitReached') {
       this.endsAtLimit = true;
     } else if (event.kind === 'inputLost') {
       this.onFault(`Query ${this.job.queryId} lost input`, new QueryError('SYSTEM', event.message));
     } else if (event.kind === 'ended') {
       this.ended = true;
-      this.failure = event.failure;
+      this.error ??= event.failure && errorOf(event.failure);
+      this.tables?.close();
       this.seat.release();
       this.onEnd();
     }

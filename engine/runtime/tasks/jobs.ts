@@ -3,6 +3,7 @@ import type { Log, Position } from '../../log/log.js';
 import type { PhysicalPlan } from '../../plan/steps.js';
 import type { StateLocation } from '../../state/task-state.js';
 import type { Settings } from '../../types/settings.js';
+import type { Row } from '../../types/value.js';
 import type { ResultRow } from '../engine-api.js';
 import type { Failure } from '../failure.js';
 import type { MemoryBudget } from './memory-budget.js';
@@ -32,7 +33,7 @@ export interface QueryJob extends JobFields {
   readonly singlePartition: boolean;
 }
 
-/** A push query, or a pull query on a stream. */
+/** A push query, or a pull query that only filters and projects a stream. */
 export interface SelectJob extends JobFields {
   readonly kind: 'select';
   /** Every input partition, with its end when the query began. */
@@ -42,6 +43,11 @@ export interface SelectJob extends JobFields {
   readonly tracksPositions: boolean;
 }
 
+/** A pull query that runs in phases. */
+export interface PullJob extends JobFields, Pick<SelectJob, 'ends'> {
+  readonly kind: 'pull';
+}
+
 /** Finds the sizes of the stores in a task's state. */
 export interface MeasureJob {
   readonly kind: 'measure';
@@ -49,7 +55,7 @@ export interface MeasureJob {
   readonly stores: readonly string[];
 }
 
-export type Job = QueryJob | SelectJob | MeasureJob;
+export type Job = QueryJob | SelectJob | PullJob | MeasureJob;
 
 export interface Counts {
   recordsIn: number;
@@ -76,6 +82,8 @@ export type JobEvent = Readonly<
   | { kind: 'inputLost'; message: string }
   | { kind: 'rows'; rows: readonly ResultRow[]; positions?: readonly Position[] }
   | { kind: 'limitReached' }
+  /** Asks for the next rows of a `storedTable` step. */
+  | { kind: 'wantsRows'; step: string }
   | { kind: 'measured'; bytesByStore: ReadonlyMap<string, number> }
   | { kind: 'ended'; failure?: Failure }
 >;
@@ -95,6 +103,8 @@ export interface Task {
   stop(): void;
   /** Lets the task send one more chunk of rows. */
   grantCredit?(): void;
+  /** Answers `wantsRows`, with undefined after the last rows. */
+  supplyRows?(rows: readonly Row[] | undefined): void;
   /** Makes a task that follows its input end once it has read what is there. */
   finish?(): void;
 }

@@ -18,6 +18,7 @@ export interface PipelineOptions {
   readonly coalesce: boolean;
   readonly partition?: number;
   readonly valueBytes?: OperatorContext['valueBytes'];
+  readonly countMemory?: OperatorContext['countMemory'];
   readonly context: RecordContext;
   readonly state: () => TaskState;
 }
@@ -27,6 +28,7 @@ export class Pipeline {
   private readonly readers = new Map<string, Emit[]>();
   /** Upstream first. */
   private readonly operators: Operator[] = [];
+  private readonly operatorsByStep = new Map<string, Operator>();
 
   constructor(private readonly options: PipelineOptions) {
     for (const step of options.steps.toReversed()) {
@@ -44,6 +46,10 @@ export class Pipeline {
     return (key, row, old, timeMs) => {
       for (const emit of readers) emit(key, row, old, timeMs);
     };
+  }
+
+  operatorOf({ name }: Step): Operator {
+    return this.operatorsByStep.get(name)!;
   }
 
   readingOf(step: SourceStep): SourceReading {
@@ -112,6 +118,7 @@ export class Pipeline {
       partition: this.options.partition,
       defer: context.backlog.defer,
       valueBytes: this.options.valueBytes,
+      countMemory: this.options.countMemory,
       tracesRecords: context.deadLetters !== undefined,
       report: (message, row) => context.processingLog.unprocessable(step.name, message, row, columns),
       countLate: () => void context.lateRecords++,
@@ -124,6 +131,7 @@ export class Pipeline {
     switch (step.kind) {
       case 'source':
       case 'storeScan':
+      case 'storedTable':
         return [];
       case 'sink':
       case 'result':
@@ -135,6 +143,7 @@ export class Pipeline {
         const emit = this.options.context.deadLetters?.after(step, next) ?? next;
         const operator = createOperator(step, shapes, this.contextOf(step), state, emit);
         this.operators.unshift(operator);
+        this.operatorsByStep.set(step.name, operator);
         return operator.inputs;
       }
     }

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { LogError, type Position } from '../../log/log.js';
+import type { Position } from '../../log/log.js';
 import { openTaskState, type TaskState } from '../../state/open-state.js';
-import { isOutage, QueryError } from '../failure.js';
+import { isOutage } from '../failure.js';
 import { ProcessingLog } from '../records/processing-log.js';
 import { RecordContext } from '../records/record-context.js';
 import { RecordOutput } from '../records/record-output.js';
@@ -12,22 +12,19 @@ import { IdleClock } from './idle-clock.js';
 import type { SelectJob, Task, TaskEnvironment } from './jobs.js';
 import { Pipeline } from './pipeline.js';
 import { ResultBuffer } from './result-buffer.js';
-import { TaskInputs } from './task-inputs.js';
-import { receiverOpener, startOffset, topicInputs } from './topic-inputs.js';
+import { ResultSender } from './result-sender.js';
+import { explainDeletedTopic, selectInputs } from './select-inputs.js';
+import type { TaskInputs } from './task-inputs.js';
 import { sleepMs } from './wall-clock.js';
 
-/** How many chunks may be on their way to a client. */
-export const INITIAL_CREDITS = 4;
-
-/** Runs a push query, or a pull query on a stream, over all partitions. It commits nothing. */
+/** Runs a push query, or a simple pull query on a stream, over all partitions. It commits nothing. */
 export class SelectTask implements Task {
   private readonly results: ResultBuffer;
+  private readonly sender: ResultSender;
   private readonly context: RecordContext;
   private readonly wakeup = new Signal();
   private state: TaskState | undefined;
   private pipeline: Pipeline | undefined;
-  private credits = INITIAL_CREDITS;
-  private stopping = false;
   private sentPositions: readonly Position[];
   private finishing = false;
   private inputs: TaskInputs | undefined;
@@ -39,6 +36,7 @@ export class SelectTask implements Task {
     const settings = { ...environment.serverSettings, ...job.plan.settings };
     this.sentPositions = job.startPositions;
     this.results = new ResultBuffer(job.plan, job.follows ? 'push' : 'pull');
+    this.sender = new ResultSender(this.results, environment.send);
     this.context = new RecordContext(
       settings,
       new ProcessingLog(job.queryId, settings, new RecordOutput(), job.muted),
@@ -53,12 +51,8 @@ export class SelectTask implements Task {
       await this.process(pipeline, this.inputs);
     } catch (error) {
       // The client is owed the rows that came before the failure.
-      await this.sendRows();
-      if (!(error instanceof LogError && error.code === 'unknown_topic')) throw error;
-      throw new QueryError(
-        'USER',
-        `The query has ended, because a topic that it reads was deleted. ${error.message}`,
-      );
+      await this.sender.sendAll();
+      throw explainDeletedTopic(error);
     } finally {
       this.inputs?.close();
       this.pipeline?.close();
@@ -68,7 +62,7 @@ export class SelectTask implements Task {
   }
 
   stop(): void {
-    this.stopping = true;
+    this.sender.stop();
     this.wakeup.notify();
   }
 
@@ -79,8 +73,7 @@ export class SelectTask implements Task {
   }
 
   grantCredit(): void {
-    this.credits++;
-    this.wakeup.notify();
+    this.sender.grantCredit();
   }
 
   private buildPipeline(): Pipeline {
@@ -105,22 +98,8 @@ export class SelectTask implements Task {
   }
 
   private openInputs(pipeline: Pipeline): TaskInputs {
-    const { log, send } = this.environment;
-    const { plan, ends, follows, startPositions } = this.job;
-    const partitions = topicInputs(sourcesOf(plan), (step) => step.layout.topic).flatMap((input) =>
-      ends
-        .filter(({ topic }) => topic === input.topic)
-        .map(({ topic, partition, offset: end }) => ({
-          topic,
-          partition,
-          offset: startOffset(plan, input, partition, startPositions),
-          until: follows ? undefined : end,
-          openReceiver: receiverOpener(input, partition, startPositions, pipeline, this.context),
-        })),
-    );
-    const inputs = new TaskInputs(log, partitions, this.context, (message) =>
-      send({ kind: 'inputLost', message }),
-    );
+    const { plan, follows } = this.job;
+    const inputs = selectInputs(sourcesOf(plan), this.job, pipeline, this.context, this.environment);
     if (follows) inputs.watch(() => this.wakeup.notify());
     return inputs;
   }
@@ -129,7 +108,7 @@ export class SelectTask implements Task {
     const { results } = this;
     const timeoutMs = this.job.follows ? this.job.plan.options?.idleTimeoutMs : undefined;
     const idleClock = timeoutMs === undefined ? undefined : new IdleClock(timeoutMs, inputs, pipeline);
-    while (!this.stopping && !results.limitReached) {
+    while (!this.sender.stopped && !results.limitReached) {
       if (!(await this.refill(inputs))) continue;
       inputs.runSlice(results);
       pipeline.wake(Date.now());
@@ -139,8 +118,8 @@ export class SelectTask implements Task {
       await this.context.processingLog.append(this.environment.log).catch((error: unknown) => {
         if (!isOutage(error)) throw error;
       });
-      await this.sendRows(this.newPositions(inputs));
-      if (!inputs.dry || this.stopping || results.limitReached) await nextTurn();
+      await this.sender.sendAll(this.newPositions(inputs));
+      if (!inputs.dry || this.sender.stopped || results.limitReached) await nextTurn();
       else if (this.job.follows && !this.finishing) await this.wakeup.wait(sleepMs(pipeline, idleClock));
       else break;
     }
@@ -165,22 +144,6 @@ export class SelectTask implements Task {
     if (positions.every(({ offset }, index) => offset === this.sentPositions[index]?.offset))
       return undefined;
     return (this.sentPositions = positions);
-  }
-
-  /** The last chunk carries the positions, even if it has to be an empty one. */
-  private async sendRows(positions?: readonly Position[]): Promise<void> {
-    const { results } = this;
-    let done = results.empty && positions === undefined;
-    while (!done && !this.stopping) {
-      if (this.credits === 0) {
-        await this.wakeup.wait();
-      } else {
-        this.credits--;
-        const rows = results.takeChunk();
-        done = results.empty;
-        this.environment.send({ kind: 'rows', rows, positions: done ? positions : undefined });
-      }
-    }
   }
 
   /** Nothing is written, but changed entries can be evicted from here on. */

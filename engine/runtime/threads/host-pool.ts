@@ -1,9 +1,11 @@
+import type { Row } from '../../types/value.js';
 import type { Failure } from '../failure.js';
 import type { Job, JobEvent } from '../tasks/jobs.js';
 import type { Connect, HostLink } from './host-links.js';
 
 export interface RunningJob {
   grantCredit(): void;
+  supplyRows(rows: readonly Row[] | undefined): void;
   finish(): void;
   /** Resolves after the job's `ended` event. */
   stop(): Promise<void>;
@@ -74,6 +76,7 @@ export class HostPool {
     link.post({ kind: 'start', jobId, job });
     return {
       grantCredit: () => link.post({ kind: 'credit', jobId }),
+      supplyRows: (rows) => link.post({ kind: 'rows', jobId, rows }),
       finish: () => link.post({ kind: 'finish', jobId }),
       stop() {
         link.post({ kind: 'stop', jobId });

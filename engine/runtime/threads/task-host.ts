@@ -1,9 +1,11 @@
 import type { LogAddress } from '../../log/log.js';
 import type { Settings } from '../../types/settings.js';
+import type { Row } from '../../types/value.js';
 import { failureOf } from '../failure.js';
 import type { Job, JobEvent, Task, TaskEnvironment } from '../tasks/jobs.js';
 import { MeasureTask } from '../tasks/measure-task.js';
 import { MemoryBudget } from '../tasks/memory-budget.js';
+import { PullTask } from '../tasks/pull-task.js';
 import { QueryTask } from '../tasks/query-task.js';
 import { SelectTask } from '../tasks/select-task.js';
 import { StandbyTask } from '../tasks/standby-task.js';
@@ -11,6 +13,7 @@ import { StandbyTask } from '../tasks/standby-task.js';
 export type HostCommand = Readonly<
   | { kind: 'start'; jobId: number; job: Job }
   | { kind: 'credit'; jobId: number }
+  | { kind: 'rows'; jobId: number; rows: readonly Row[] | undefined }
   | { kind: 'finish'; jobId: number }
   | { kind: 'stop'; jobId: number }
   | { kind: 'budget'; bytes: number; usage: Float64Array }
@@ -47,6 +50,9 @@ export class TaskHost {
       case 'credit':
         this.tasks.get(command.jobId)?.grantCredit?.();
         break;
+      case 'rows':
+        this.tasks.get(command.jobId)?.supplyRows?.(command.rows);
+        break;
       case 'finish':
         this.tasks.get(command.jobId)?.finish?.();
         break;
@@ -78,6 +84,7 @@ export class TaskHost {
 
 function createTask(job: Job, environment: TaskEnvironment): Task {
   if (job.kind === 'measure') return new MeasureTask(job, environment);
+  if (job.kind === 'pull') return new PullTask(job, environment);
   if (job.kind === 'select') return new SelectTask(job, environment);
   return job.kind === 'standby' ? new StandbyTask(job, environment) : new QueryTask(job, environment);
 }

@@ -2,6 +2,7 @@ import type { ResultRow } from '../../../engine/runtime/engine-api.js';
 import { formatField } from '../../../engine/types/sql-type.js';
 import type { Row } from '../../../engine/types/value.js';
 import type { ClientQuery } from '../../instance-api.js';
+import { answersOnce } from '../../queries/answers-once.js';
 import { rowWriter } from '../json-values.js';
 import { V1 } from '../media-types.js';
 import type { Frames, Framing } from './framing.js';
@@ -26,9 +27,9 @@ export const wrapped: Framing = {
 };
 
 export function wrappedFrames({ id, planned, rows }: ClientQuery, spelling: RowSpelling): Frames {
-  const isTablePull = planned.mode === 'tablePull';
+  const isAnswer = answersOnce(planned);
   const columns = planned.columns.map(
-    (column) => formatField(column) + (isTablePull && column.key ? ' KEY' : ''),
+    (column) => formatField(column) + (isAnswer && column.key ? ' KEY' : ''),
   );
   const header = JSON.stringify({ header: { queryId: id, schema: columns.join(', '), ...spelling.header } });
   const row = ({ values, tombstone }: ResultRow): string =>
@@ -38,7 +39,7 @@ export function wrappedFrames({ id, planned, rows }: ClientQuery, spelling: RowS
   const failure = (errorMessage: object): string => `${JSON.stringify({ errorMessage })}]`;
 
   // Without a final message any element may be the last, so the separator waits for the next one.
-  if (isTablePull) {
+  if (isAnswer) {
     return {
       start: `[${header}`,
       row: (each) => SEPARATOR + row(each),

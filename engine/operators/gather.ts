@@ -1,0 +1,108 @@
+import type { GatherStep } from '../plan/pull-steps.js';
+import type { Shape } from '../plan/steps.js';
+import { heapBytes } from '../state/heap-size.js';
+import { MinHeap } from '../state/min-heap.js';
+import { identityOf, type Identity } from '../types/compare.js';
+import type { Key, Row } from '../types/value.js';
+import type { Emit, Operator, OperatorContext } from './operator.js';
+import { compileRowOrder, type RowOrder } from './row-order.js';
+
+/** A `Held`, its boxed time and its place in a collection. */
+const HELD_BYTES = 128;
+const UNSORTED: Row = [];
+
+interface Held {
+  readonly key: Key | null;
+  readonly row: Row;
+  readonly timeMs: number;
+  readonly arrival: number;
+  bytes: number;
+  sortValues: Row;
+}
+
+/** Of a table it holds each key's last row. Of a stream it holds only the rows that may still be among those kept. */
+export class Gather implements Operator {
+  readonly inputs: readonly Emit[];
+  private readonly byKey = new Map<Identity, Held>();
+  /** The row that sorts last is on top. */
+  private readonly ranked: MinHeap<Held>;
+  private readonly order: RowOrder;
+  private readonly keep: number;
+  private arrivals = 0;
+
+  constructor(
+    private readonly step: GatherStep,
+    input: Shape,
+    private readonly context: OperatorContext,
+    private readonly emit: Emit,
+  ) {
+    const { compare } = (this.order = compileRowOrder(step.order, context));
+    this.keep = step.keep ?? Infinity;
+    this.ranked = new MinHeap((a, b) => compare(b.sortValues, a.sortValues) || b.arrival - a.arrival);
+    this.inputs = [input.kind === 'stream' ? this.receiveEvent : this.receiveChange];
+  }
+
+  /** It sorts with a heap, as that can stop after any row. */
+  *drain(): Generator<void, void> {
+    const { byKey, ranked } = this;
+    for (const [identity, held] of byKey) {
+      byKey.delete(identity);
+      this.release(held);
+      if (this.step.order.length > 0) this.rank(held);
+      else this.emit(held.key, held.row, null, held.timeMs);
+      yield;
+    }
+    const lastFirst: Held[] = [];
+    for (; ranked.size > 0; ranked.pop()) {
+      lastFirst.push(ranked.peek()!);
+      yield;
+    }
+    for (let held; (held = lastFirst.pop());) {
+      this.release(held);
+      this.emit(held.key, held.row, null, held.timeMs);
+      yield;
+    }
+  }
+
+  private readonly receiveEvent: Emit = (key, row, _old, timeMs) => {
+    if (row !== null) this.rank(this.arrive(key, row, timeMs));
+  };
+
+  private readonly receiveChange: Emit = (key, row, _old, timeMs) => {
+    const identity = identityOf(key?.length === 1 ? key[0]! : key);
+    const replaced = this.byKey.get(identity);
+    if (replaced !== undefined) this.release(replaced);
+    if (row === null) this.byKey.delete(identity);
+    else this.byKey.set(identity, this.hold(this.arrive(key, row, timeMs)));
+  };
+
+  private arrive(key: Key | null, row: Row, timeMs: number): Held {
+    return { key, row, timeMs, arrival: this.arrivals++, bytes: 0, sortValues: UNSORTED };
+  }
+
+  private rank(held: Held): void {
+    const { ranked, order } = this;
+    held.sortValues = order.sortValues(held.row);
+    if (ranked.size >= this.keep) {
+      const last = ranked.peek();
+      if (
+        last === undefined ||
+        (order.compare(held.sortValues, last.sortValues) || held.arrival - last.arrival) > 0
+      )
+        return;
+      ranked.pop();
+      this.release(last);
+    }
+    ranked.push(this.hold(held));
+  }
+
+  private hold(held: Held): Held {
+    held.bytes = HELD_BYTES + heapBytes(held.key) + heapBytes(held.row) + heapBytes(held.sortValues);
+    this.context.countMemory?.(held.bytes);
+    return held;
+  }
+
+  private release({ bytes }: Held): void {
+    this.context.countMemory?.(-bytes);
+  }
+}
