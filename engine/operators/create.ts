@@ -14,12 +14,16 @@ import {
   createForeignKeySubscribe,
 } from './foreign-key-join.js';
 import { Gather } from './gather.js';
+import { createJoinIndex } from './join-index.js';
+import { createJoinResolve } from './join-resolve.js';
+import { ManyToManyJoin } from './many-to-many-join.js';
 import { createMaterialize } from './materialize.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { ProcessOperator } from './process.js';
 import { createProject } from './project.js';
 import { createRekey } from './rekey.js';
 import { createSlice } from './slice.js';
+import { createStreamIndexJoin } from './stream-index-join.js';
 import { StreamStreamJoin } from './stream-stream-join.js';
 import { createStreamTableJoin } from './stream-table-join.js';
 import { createTableTableJoin } from './table-table-join.js';
@@ -86,6 +90,14 @@ export function createOperator(
       return createForeignKeyLookup(step, right, context, state(), emit);
     case 'foreignKeyResolve':
       return createForeignKeyResolve(step, state(), emit);
+    case 'joinIndex':
+      return createJoinIndex(step, input, context, state, emit);
+    case 'streamIndexJoin':
+      return createStreamIndexJoin(step, [input, right], context, state(), emit);
+    case 'manyToManyJoin':
+      return new ManyToManyJoin(step, [input, right], context, state(), emit);
+    case 'joinResolve':
+      return createJoinResolve(step, context, state(), emit);
     case 'tableTableJoin':
       return createTableTableJoin(step, input, right, context, state(), emit);
   }

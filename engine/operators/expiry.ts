@@ -13,7 +13,7 @@ const NO_COLUMNS: Row = [];
 
 export interface ExpiryOptions {
   readonly ttlMs: number;
-  readonly rows: KeyValueStore;
+  readonly rows: Pick<KeyValueStore, 'get' | 'entry' | 'update'>;
   readonly keyTypes: readonly SqlType[];
   /** Gets each entry just before its row is deleted, in order of timestamp and then key. */
   readonly onExpiry: (entry: Entry, dueMs: number) => void;

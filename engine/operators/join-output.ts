@@ -1,6 +1,6 @@
-import { CodeBuilder } from '../codegen/compile.js';
+import { CodeBuilder, compilePredicate } from '../codegen/compile.js';
 import type { CompileContext } from '../codegen/context.js';
-import type { JoinType, Shape } from '../plan/steps.js';
+import type { JoinFields, JoinType, Shape } from '../plan/steps.js';
 import { BIGINT, type SqlType } from '../types/sql-type.js';
 import type { Key, Row } from '../types/value.js';
 import { keyColumnTypes, wholeKeyTypes, windowedKey } from './shapes.js';
@@ -12,6 +12,8 @@ export interface JoinOutput {
   readonly key: (key: Key | null) => Key | null;
   /** The left row, the right row and the key, with NULLs for what is missing. */
   readonly row: (key: Key | null, left: Row | null, right: Row | null) => Row;
+  /** The same for two rows, or null if they fail the join's condition. */
+  readonly pair: (key: Key, left: Row, right: Row) => Row | null;
 }
 
 export function keepsUnmatched(type: JoinType, side: Side): boolean {
@@ -26,7 +28,7 @@ export function joinKeyTypes(shape: Shape): SqlType[] {
 }
 
 export function compileJoinOutput(
-  shape: Shape,
+  { shape, condition }: Readonly<JoinFields & { shape: Shape }>,
   left: Shape,
   right: Shape,
   context: CompileContext,
@@ -38,10 +40,18 @@ export function compileJoinOutput(
     ...slots('right', right.columns.length),
     ...slots('key', shape.columns.length - left.columns.length - right.columns.length),
   ];
-  return {
-    key: resultKey(shape),
-    row: new CodeBuilder(context).build(`return (key, left, right) => [${columns.join()}];`),
-  };
+  const row: JoinOutput['row'] = new CodeBuilder(context).build(
+    `return (key, left, right) => [${columns.join()}];`,
+  );
+  const passes = condition && compilePredicate(condition, context);
+  const pair: JoinOutput['pair'] =
+    passes === undefined
+      ? row
+      : (key, left, right) => {
+          const joined = row(key, left, right);
+          return passes(joined) ? joined : null;
+        };
+  return { key: resultKey(shape), row, pair };
 }
 
 function resultKey({ window, key: { length: width } }: Shape): JoinOutput['key'] {

@@ -64,7 +64,7 @@ function compileKey(step: RekeyStep, context: CompileContext): KeyOf {
     case 'join':
       return (row) => {
         const key = project(row);
-        return isWholeKey(key) ? key : null;
+        return isWholeKey(key) || step.shape.key.some((_, index) => key[index] !== null) ? key : null;
       };
     case 'group':
       if (step.groupsNull) return project;

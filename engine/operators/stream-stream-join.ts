@@ -12,6 +12,7 @@ import {
   type Side,
 } from './join-output.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
+import { quiet } from './quiet.js';
 import { isWholeKey, padTo, wholeKeyTypes } from './shapes.js';
 import { holdsUnmatchedRows, joinRetentionMs, storeName } from '../plan/stores-of.js';
 
@@ -35,6 +36,8 @@ export class StreamStreamJoin implements Operator {
   private readonly left: JoinSide;
   private readonly right: JoinSide;
   private readonly output: JoinOutput;
+  /** For pairs whose errors were reported when they first met. */
+  private readonly quietPair: JoinOutput['pair'];
   /** Keyed by side, join key and a sequence number. */
   private readonly unmatched: QueueStore | undefined;
 
@@ -48,7 +51,8 @@ export class StreamStreamJoin implements Operator {
   ) {
     const left = (this.left = openSide(step, 'left', leftShape, state));
     const right = (this.right = openSide(step, 'right', rightShape, state));
-    this.output = compileJoinOutput(step.shape, leftShape, rightShape, context);
+    this.output = compileJoinOutput(step, leftShape, rightShape, context);
+    this.quietPair = compileJoinOutput(step, leftShape, rightShape, quiet(context)).pair;
     this.unmatched = holdsUnmatchedRows(step)
       ? state.queueStore(storeName(step, 'unmatched'), {
           keyTypes: [BOOLEAN, ...wholeKeyTypes(step.shape), BIGINT],
@@ -82,7 +86,7 @@ export class StreamStreamJoin implements Operator {
     const { unmatched } = this;
     this.closeWindows(timeMs);
     if (!isWholeKey(key)) {
-      if (own.outer) this.emitJoined(own, key, row, null, timeMs);
+      if (own.outer) this.emitAlone(own, key, row, timeMs);
       return;
     }
 
@@ -93,9 +97,9 @@ export class StreamStreamJoin implements Operator {
     else buffer.insert(buffer.open(key, timeMs), timeMs, buffer.nextSequence(), row);
     if (matched || !own.outer) return;
 
-    const reachMs = timeMs + own.aheadMs;
+    const reachMs = Math.max(timeMs + own.aheadMs, 0);
     if (unmatched === undefined || reachMs + this.step.graceMs < unmatched.clockMs) {
-      this.emitJoined(own, key, row, null, timeMs);
+      this.emitAlone(own, key, row, timeMs);
     } else {
       unmatched.put(reachMs, [own.isLeft, ...key, unmatched.nextSequence()], row, timeMs);
     }
@@ -107,13 +111,16 @@ export class StreamStreamJoin implements Operator {
     if (list === undefined) return false;
     const { items } = list;
     const toMs = timeMs + own.aheadMs;
-    const first = list.indexFrom(fromMs);
-    let index = first;
-    for (; index < items.length && items[index]!.timeMs <= toMs; index++) {
+    const { output } = this;
+    let matched = false;
+    for (let index = list.indexFrom(fromMs); index < items.length && items[index]!.timeMs <= toMs; index++) {
       const match = items[index]!;
-      this.emitJoined(own, key, row, match.row, Math.max(timeMs, match.timeMs));
+      const joined = own.isLeft ? output.pair(key, row, match.row) : output.pair(key, match.row, row);
+      if (joined === null) continue;
+      matched = true;
+      this.emit(output.key(key), joined, null, Math.max(timeMs, match.timeMs));
     }
-    return index > first;
+    return matched;
   }
 
   /**
@@ -123,18 +130,28 @@ export class StreamStreamJoin implements Operator {
   private readonly emitIfStillUnmatched: QueueVisitor = (queueKey, row, timeMs) => {
     const [own, other] = queueKey[0] === true ? [this.left, this.right] : [this.right, this.left];
     const key = queueKey.slice(1, -1);
-    const fromMs = timeMs - own.backMs;
-    const list = other.buffer.find(key, fromMs);
-    const nearest = list?.items[list.indexFrom(fromMs)];
-    if (nearest === undefined || nearest.timeMs > timeMs + own.aheadMs) {
-      this.emitJoined(own, key, own.pad(row), null, timeMs);
-    }
+    const padded = own.pad(row);
+    if (!this.hasMatch(own, other, key, padded, timeMs)) this.emitAlone(own, key, padded, timeMs);
   };
 
-  private emitJoined(own: JoinSide, ownKey: Key | null, row: Row, match: Row | null, timeMs: number): void {
+  private hasMatch(own: JoinSide, other: JoinSide, key: Key, row: Row, timeMs: number): boolean {
+    const fromMs = timeMs - own.backMs;
+    const list = other.buffer.find(key, fromMs);
+    if (list === undefined) return false;
+    const { items } = list;
+    const toMs = timeMs + own.aheadMs;
+    for (let index = list.indexFrom(fromMs); index < items.length && items[index]!.timeMs <= toMs; index++) {
+      const match = items[index]!.row;
+      if ((own.isLeft ? this.quietPair(key, row, match) : this.quietPair(key, match, row)) !== null)
+        return true;
+    }
+    return false;
+  }
+
+  private emitAlone(own: JoinSide, ownKey: Key | null, row: Row, timeMs: number): void {
     const { output } = this;
     const key = output.key(ownKey);
-    this.emit(key, own.isLeft ? output.row(key, row, match) : output.row(key, match, row), null, timeMs);
+    this.emit(key, own.isLeft ? output.row(key, row, null) : output.row(key, null, row), null, timeMs);
   }
 }
 

@@ -26,15 +26,15 @@ export function createStreamTableJoin(
     context,
     state,
   );
-  const output = compileJoinOutput(step.shape, stream, table, context);
+  const output = compileJoinOutput(step, stream, table, context);
   const outer = keepsUnmatched(step.type, 'left');
 
   const fromStream: Emit = (key, row, _old, timeMs) => {
     if (row === null) return;
     expiry?.advance(timeMs);
     const match = isWholeKey(key) ? rows.get(key) : undefined;
-    if (match === undefined && !outer) return;
-    emit(output.key(key), output.row(key, row, match === undefined ? null : match.row), null, timeMs);
+    const joined = match === undefined ? null : output.pair(key!, row, match.row);
+    if (joined !== null || outer) emit(output.key(key), joined ?? output.row(key, row, null), null, timeMs);
   };
   const fromTable: Emit = (key, row, _old, timeMs) => {
     if (isWholeKey(key)) write(key, row, timeMs);

@@ -3,9 +3,16 @@ import type { KeyValueStore } from '../state/key-value-store.js';
 import type { TaskState } from '../state/open-state.js';
 import { identityOf, type Identity } from '../types/compare.js';
 import type { Key, Row } from '../types/value.js';
-import { compileJoinOutput, joinKeyTypes, keepsUnmatched, type Side } from './join-output.js';
+import {
+  compileJoinOutput,
+  joinKeyTypes,
+  keepsUnmatched,
+  type JoinOutput,
+  type Side,
+} from './join-output.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
-import { padTo } from './shapes.js';
+import { quiet } from './quiet.js';
+import { isWholeKey, padTo } from './shapes.js';
 import { storeName } from '../plan/stores-of.js';
 
 interface HeldChange {
@@ -15,7 +22,7 @@ interface HeldChange {
   timeMs: number;
 }
 
-/** Stores both tables' rows. A change to either gives a change of the result, if the key has one. */
+/** Stores both tables' rows. A change to either gives a change of the result, if the key has one. A key with a NULL matches nothing. */
 export function createTableTableJoin(
   step: TableTableJoinStep,
   left: Shape,
@@ -31,16 +38,21 @@ export function createTableTableJoin(
     });
   const leftRows = openSide('left', left);
   const rightRows = openSide('right', right);
-  const output = compileJoinOutput(step.shape, left, right, context);
+  const output = compileJoinOutput(step, left, right, context);
+  const oldOutput = compileJoinOutput(step, left, right, quiet(context));
   const { oldRows } = step.shape;
   const held = new Map<Identity, HeldChange>();
 
   const inputOf = (side: Side, ownRows: KeyValueStore, otherRows: KeyValueStore): Emit => {
     const standsAlone = keepsUnmatched(step.type, side);
     const otherStandsAlone = keepsUnmatched(step.type, side === 'left' ? 'right' : 'left');
-    const join = (key: Key, own: Row | null, other: Row | null): Row | null => {
-      if (own === null && (other === null || !otherStandsAlone)) return null;
-      return side === 'left' ? output.row(key, own, other) : output.row(key, other, own);
+    const isLeft = side === 'left';
+    const join = ({ row, pair }: JoinOutput, key: Key, own: Row | null, other: Row | null): Row | null => {
+      const joined = own && other && (isLeft ? pair(key, own, other) : pair(key, other, own));
+      if (joined !== null) return joined;
+      if (own !== null && standsAlone) return isLeft ? row(key, own, null) : row(key, null, own);
+      if (other === null || !otherStandsAlone) return null;
+      return isLeft ? row(key, null, other) : row(key, other, null);
     };
 
     return (ownKey, row, _old, ownTimeMs) => {
@@ -49,19 +61,20 @@ export function createTableTableJoin(
       const replaced = entry.row;
       if (replaced !== null && ownTimeMs < entry.timeMs) context.countOutOfOrder();
       ownRows.update(entry, row, ownTimeMs);
-      const match = otherRows.get(ownKey);
+      const match = isWholeKey(ownKey) ? otherRows.get(ownKey) : undefined;
       if (match === undefined && (!standsAlone || (row === null && replaced === null))) return;
 
       const key = output.key(ownKey)!;
       const other = match === undefined ? null : match.row;
       const timeMs = match === undefined ? ownTimeMs : Math.max(ownTimeMs, match.timeMs);
-      const joined = join(key, row, other);
-      if (!context.coalesce) return emit(key, joined, oldRows ? join(key, replaced, other) : null, timeMs);
+      const joined = join(output, key, row, other);
+      if (!context.coalesce)
+        return emit(key, joined, oldRows ? join(oldOutput, key, replaced, other) : null, timeMs);
 
       const identity = identityOf(key.length === 1 ? key[0]! : key);
       const change = held.get(identity);
       if (change === undefined)
-        held.set(identity, { key, old: join(key, replaced, other), row: joined, timeMs });
+        held.set(identity, { key, old: join(oldOutput, key, replaced, other), row: joined, timeMs });
       else {
         change.row = joined;
         change.timeMs = timeMs;

@@ -29,14 +29,15 @@ export function createVersionedJoin(
     upgrade: padTo(table.columns.length),
     retentionMs,
   });
-  const output = compileJoinOutput(step.shape, stream, table, context);
+  const output = compileJoinOutput(step, stream, table, context);
   const outer = keepsUnmatched(step.type, 'left');
 
   const join: Emit = (key, row, _old, timeMs) => {
     if (row === null) return;
     const match = isWholeKey(key) ? versions.rowAt(key, timeMs) : null;
     if (match === null && timeMs < versions.oldestMs) context.countLate();
-    if (match !== null || outer) emit(output.key(key), output.row(key, row, match), null, timeMs);
+    const joined = match && output.pair(key!, row, match);
+    if (joined !== null || outer) emit(output.key(key), joined ?? output.row(key, row, null), null, timeMs);
   };
   const store: Emit = (key, row, _old, timeMs) => {
     if (!isWholeKey(key)) return;

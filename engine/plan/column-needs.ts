@@ -44,7 +44,10 @@ function inputNeeds(
   const input = shapes[side]!;
   const everything = { columns: [...input.columns.keys()], key: true };
   const offset = side === 0 ? 0 : shapes[0]!.columns.length;
-  const passed = [...later.columns].map((index) => index - offset).filter((index) => index in input.columns);
+  const tested = 'condition' in step && step.condition ? columnsIn([step.condition]) : [];
+  const passed = [...later.columns, ...tested]
+    .map((index) => index - offset)
+    .filter((index) => index in input.columns);
   switch (step.kind) {
     case 'filter':
       return { columns: [...passed, ...columnsIn([step.predicate])], key: later.key };
@@ -69,6 +72,8 @@ function inputNeeds(
       return { columns: columnsIn(step.calls.flatMap(expressionsOfCall)), key: true };
     case 'streamTableJoin':
       return durable && side === 1 ? everything : { columns: passed, key: true };
+    case 'streamIndexJoin':
+      return side === 1 ? everything : { columns: passed, key: true };
     case 'materialize':
     case 'streamStreamJoin':
     case 'tableTableJoin':

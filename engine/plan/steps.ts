@@ -2,6 +2,7 @@ import type { FormatSpec, HeaderField, KeyWindow, TopicLayout } from '../types/s
 import type { Settings } from '../types/settings.js';
 import type { Field, SqlType } from '../types/sql-type.js';
 import type { AggregateCall, Constant, Expr, FunctionCall } from './expr.js';
+import type { IndexedJoinStep } from './join-steps.js';
 import type { PullStep } from './pull-steps.js';
 
 /** What a step emits. */
@@ -21,7 +22,7 @@ export interface Shape {
 }
 
 /** A name is unique in its plan and outlives upgrades, as store and topic names derive from it. */
-type StepOf<Kind extends string, Fields> = Readonly<
+export type StepOf<Kind extends string, Fields> = Readonly<
   {
     kind: Kind;
     name: string;
@@ -94,7 +95,7 @@ export type RekeyStep = StepOf<
     keys: readonly Expr[];
     /**
      * - `group`: drops null rows; drops and reports a row with a NULL key column.
-     * - `join`: drops null rows; a row with a NULL key column gets a null key.
+     * - `join`: drops null rows; a row whose key columns are all NULL gets a null key.
      * - `partition`: keeps every row. No `keys` gives a null key.
      */
     purpose: 'group' | 'join' | 'partition';
@@ -208,10 +209,12 @@ export type JoinType = 'INNER' | 'LEFT' | 'RIGHT' | 'FULL';
  * Both inputs have the same key. A result row is the left row, the right row and the key columns, with
  * NULLs for a missing side. Joins keep their own stores, and need no old rows from their inputs.
  */
-interface JoinFields {
+export interface JoinFields {
   left: string;
   right: string;
   type: JoinType;
+  /** Over the joined row. A pair that fails it is no match. */
+  condition?: Expr | undefined;
 }
 
 export type StreamTableJoinStep = StepOf<
@@ -230,7 +233,7 @@ export type TableTableJoinStep = StepOf<'tableTableJoin', JoinFields>;
 export type StreamStreamJoinStep = StepOf<
   'streamStreamJoin',
   JoinFields & {
-    /** A left row matches right rows from `beforeMs` before it to `afterMs` after it, inclusive. */
+    /** A left row matches right rows from `beforeMs` before it to `afterMs` after it, inclusive. One may be negative. */
     beforeMs: number;
     afterMs: number;
     graceMs: number;
@@ -247,7 +250,7 @@ export type ForeignKeySubscribeStep = StepOf<
   'foreignKeySubscribe',
   { input: string; foreignKeys: readonly Expr[] }
 >;
-export type ForeignKeyLookupStep = StepOf<'foreignKeyLookup', JoinFields & { condition?: Expr | undefined }>;
+export type ForeignKeyLookupStep = StepOf<'foreignKeyLookup', JoinFields>;
 export type ForeignKeyResolveStep = StepOf<'foreignKeyResolve', { input: string }>;
 
 /** Writes the key and the row, which holds the layout's value columns, with the input record's headers. */
@@ -332,6 +335,7 @@ export type Step =
   | StreamTableJoinStep
   | StreamStreamJoinStep
   | TableTableJoinStep
+  | IndexedJoinStep
   | ForeignKeySubscribeStep
   | ForeignKeyLookupStep
   | ForeignKeyResolveStep

@@ -27,7 +27,7 @@ export function windowRetentionMs(window: AggregateWindow): number {
 }
 
 export function joinRetentionMs(step: StreamStreamJoinStep): number {
-  return step.beforeMs + step.afterMs + step.graceMs;
+  return Math.max(step.beforeMs, 0) + Math.max(step.afterMs, 0) + step.graceMs;
 }
 
 export function holdsUnmatchedRows(step: StreamStreamJoinStep): boolean {
@@ -78,6 +78,14 @@ export function storesOf(step: Step): readonly StoreDeclaration[] {
         return [...versions, store('waiting', 'stream rows wait for the GRACE PERIOD')];
       }
       return [store('right', LOOKED_UP), ...expiry];
+    case 'joinIndex':
+      return step.reads === 'key'
+        ? []
+        : [store('keys', 'a row that changes leaves its old join key'), ...expiry];
+    case 'streamIndexJoin':
+      return [store('right', LOOKED_UP), ...expiry];
+    case 'joinResolve':
+      return [store('results', 'results can overtake each other')];
     case 'process':
       return [
         store(PROCESSOR_CLOCK, 'schedules and expiry go on after a restart'),
@@ -89,6 +97,7 @@ export function storesOf(step: Step): readonly StoreDeclaration[] {
     case 'foreignKeyResolve':
       return [store('versions', 'results can overtake each other')];
     case 'foreignKeyLookup':
+    case 'manyToManyJoin':
     case 'tableTableJoin':
       return [store('left', LOOKED_UP), store('right', LOOKED_UP)];
     case 'streamStreamJoin': {

@@ -1,10 +1,14 @@
+import { describeExpr } from '../plan/expr-text.js';
 import type { BufferLimits, PhysicalPlan, Step } from '../plan/steps.js';
 
 /** What a step does beyond its kind, in phrases for EXPLAIN. */
 export function stepOptions(step: Step): string[] {
   const history = 'history' in step ? step.history : undefined;
   const graceMs = step.kind === 'streamTableJoin' ? step.history?.graceMs : undefined;
+  const names = step.shape.columns.map(({ name }) => name);
+  const condition = 'condition' in step && names.length > 0 ? step.condition : undefined;
   return present([
+    condition !== undefined && `matching only if ${describeExpr(condition, names)}`,
     history !== undefined && `keeping versions for ${history.retentionMs} ms`,
     step.kind === 'materialize' &&
       step.history?.emits === 'latest' &&

@@ -79,6 +79,14 @@ function describeStep(step: Step, columnNames: readonly string[]): string {
       return 'Drop updates that change nothing';
     case 'streamTableJoin':
       return `${step.type} join of a stream to a table`;
+    case 'joinIndex':
+      return `Index by ${key || 'no column'}`;
+    case 'streamIndexJoin':
+      return `${step.type} join of a stream to the indexed rows of a table`;
+    case 'manyToManyJoin':
+      return `${step.type} join of the indexed rows of two tables, keyed by ${key || 'no column'}`;
+    case 'joinResolve':
+      return 'Keep the current result of each key';
     case 'tableTableJoin':
       return `${step.type} join of two tables`;
     case 'streamStreamJoin':

@@ -74,18 +74,33 @@ export type Aggregate = RelationOf<
     finalBuffer?: BufferLimits | undefined;
   }
 >;
-/** `leftKey` is over the left input's columns, and `rightKey` over the right's. */
+
+interface JoinedInputs {
+  left: Relation;
+  right: Relation;
+  type: JoinType;
+  /** Equal in pairs. Each list is over its own input's columns. */
+  leftKeys: readonly Expr[];
+  rightKeys: readonly Expr[];
+  /** Over the joined row. A pair that fails it is no match. */
+  condition?: Expr | undefined;
+}
+
+/** Its key is what its inputs match on. A stream is never on the right of a table. */
 export type Join = RelationOf<
   'join',
-  {
-    left: Relation;
-    right: Relation;
-    type: JoinType;
-    leftKey: Expr;
-    rightKey: Expr;
+  JoinedInputs & {
+    /** The right input is a table, and `rightKeys` are not its key. */
+    indexed?: true | undefined;
     within?: JoinWindow | undefined;
     graceMs?: number | undefined;
   }
+>;
+
+/** Joins two tables on any columns. Its key is made of theirs, and holds all the key of each of the `anchors`. */
+export type ManyToManyJoin = RelationOf<
+  'manyToManyJoin',
+  JoinedInputs & { keySlots: readonly number[]; anchors: readonly ('left' | 'right')[] }
 >;
 
 /** Joins two tables on the right one's key, and keeps the left one's. */
@@ -134,6 +149,7 @@ export type Relation =
   | Aggregate
   | Join
   | ForeignKeyJoin
+  | ManyToManyJoin
   | Processed;
 
 export function headingOf({ kind, key, window, columns }: Heading): Heading {

@@ -12,7 +12,7 @@ import { ValueReader, writeValue } from './value-codec.js';
  *
  * | Store | Key |
  * |---|---|
- * | key-value | columns |
+ * | key-value, group | columns |
  * | window | segment of the start, columns, start |
  * | list | segment of the time, columns, time, tag |
  * | queue | due time, columns |

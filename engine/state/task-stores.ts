@@ -3,6 +3,7 @@ import type { CachedStore, CacheLedger, ChangeSink, StoreOptions } from './cache
 import { ChangeBatch } from './change-batch.js';
 import { CommittedStore } from './committed-store.js';
 import { isKnownLayout, rowsBefore } from './entry-format.js';
+import { GroupStore, type GroupStoreOptions } from './group-store.js';
 import { KeyValueStore } from './key-value-store.js';
 import { ListStore, type ListStoreOptions } from './list-store.js';
 import { QueueStore } from './queue-store.js';
@@ -34,6 +35,10 @@ export class TaskState implements TaskStateControl {
 
   keyValueStore(name: string, options: StoreOptions): KeyValueStore {
     return this.open(name, KeyValueStore, options);
+  }
+
+  groupStore(name: string, options: GroupStoreOptions): GroupStore {
+    return this.open(name, GroupStore, options);
   }
 
   windowStore(name: string, options: WindowStoreOptions): WindowStore {

@@ -3,30 +3,40 @@ import { column, type Expr } from '../../plan/expr.js';
 import type { Shape, StreamTableJoinStep } from '../../plan/steps.js';
 import { BIGINT } from '../../types/sql-type.js';
 import { isKeyOf } from '../keys.js';
+import { wholeKeyWidth } from '../query/join-keys.js';
 import { historyOf, type Join, type Relation } from '../relation.js';
+import { indexForJoin } from './join-index.js';
+import type { Lower, Needs } from './needs.js';
 import { linesUp, ownHashing } from './partitioning.js';
 import { shapeOf, type Flow, type PlanBuilder } from './plan-builder.js';
 
-export function lowerJoin(
-  join: Join,
-  leftInput: Flow,
-  rightInput: Flow,
-  { oldRows, ttlMs }: Readonly<{ oldRows: boolean; ttlMs: number | undefined }>,
-  plan: PlanBuilder,
-): Flow {
-  const { name, type, within } = join;
-  const shape = shapeOf(join, oldRows);
+export function lowerJoin(join: Join, needs: Needs, oldRows: boolean, plan: PlanBuilder, lower: Lower): Flow {
+  const { name, type, within, condition, rightKeys } = join;
+  const stored = join.kind === 'table' ? needs.stored : undefined;
+  const leftInput = lower(join.left, { versions: 'latest', ttlMs: needs.ttlMs });
+  const rightInput = lower(join.right, { versions: join.kind === 'stream' ? 'lookedUp' : 'latest' });
+  const shape = shapeOf(join, oldRows && stored === undefined);
+  const rules = lookupRules(join, needs.ttlMs);
   const [left, right] = lineUp(
     name,
-    keyedForJoin(`${name}-left-key`, join.left, leftInput, join.leftKey, shape, plan),
-    keyedForJoin(`${name}-right-key`, join.right, rightInput, join.rightKey, shape, plan),
+    keyedForJoin(`${name}-left-key`, join.left, leftInput, join.leftKeys, shape, plan),
+    join.indexed
+      ? indexForJoin(`${name}-right-key`, join.right, rightInput, rightKeys, plan, rules.ttlMs)
+      : keyedForJoin(`${name}-right-key`, join.right, rightInput, rightKeys, shape, plan),
     plan,
   );
-  const common = { name, shape, left: left.name, right: right.name, type };
+  const common = { name, shape, left: left.name, right: right.name, type, ...(condition && { condition }) };
   const partitioning = { ...left.partitioning, byKey: true };
   if (within !== undefined) return plan.add({ kind: 'streamStreamJoin', ...common, ...within }, partitioning);
-  if (join.kind === 'table') return plan.add({ kind: 'tableTableJoin', ...common }, partitioning);
-  return plan.add({ kind: 'streamTableJoin', ...common, ...lookupRules(join, ttlMs) }, partitioning);
+  if (join.indexed) {
+    const rightKeyWidth = wholeKeyWidth(join.right);
+    return plan.add({ kind: 'streamIndexJoin', ...common, rightKeyWidth, ttlMs: rules.ttlMs }, partitioning);
+  }
+  if (join.kind === 'stream') return plan.add({ kind: 'streamTableJoin', ...common, ...rules }, partitioning);
+  const joined = plan.add({ kind: 'tableTableJoin', ...common }, partitioning);
+  return stored === undefined
+    ? joined
+    : plan.materialize(`${name}-table`, joined, { reason: stored }, oldRows);
 }
 
 /** The join keeps the table's rows, so it applies the table's own rules and the query's STATE_TTL. */
@@ -36,26 +46,30 @@ function lookupRules(
 ): Pick<StreamTableJoinStep, 'history' | 'ttlMs'> {
   const retentionMs = historyOf(right);
   if (retentionMs !== undefined) return { history: { retentionMs, graceMs } };
-  const ttlMs = Math.min(
-    queryTtlMs ?? Infinity,
-    (right.op === 'scan' ? right.source.ttlMs : undefined) ?? Infinity,
-  );
+  const ttlMs = Math.min(queryTtlMs ?? Infinity, ownTtlOf(right) ?? Infinity);
   return ttlMs === Infinity ? {} : { ttlMs };
+}
+
+function ownTtlOf(table: Relation): number | undefined {
+  if (table.op === 'filter') return ownTtlOf(table.input);
+  return table.op === 'scan' ? table.source.ttlMs : undefined;
 }
 
 function keyedForJoin(
   name: string,
   side: Relation,
   input: Flow,
-  key: Expr,
+  keys: readonly Expr[],
   joined: Shape,
   plan: PlanBuilder,
 ): Flow {
-  const hasKey = isKeyOf(side, [key]);
-  if (hasKey && sizeOf(input.shape) === sizeOf(joined)) return input;
-  const keys = [key, ...windowBounds(side, sizeOf(joined))];
-  const rekeyed = plan.rekey(name, input, joined, { purpose: 'join', keys });
-  // Only the window's end changed, and the window is not hashed.
+  // The rows of a stream without a key have a null one, which matches nothing.
+  const hasKey = keys.length > 0 && isKeyOf(side, keys);
+  const dropsWindow = side.window !== undefined && joined.window === undefined;
+  if (hasKey && !dropsWindow && sizeOf(input.shape) === sizeOf(joined)) return input;
+  const bounds = dropsWindow ? [] : windowBounds(side, sizeOf(joined));
+  const rekeyed = plan.rekey(name, input, joined, { purpose: 'join', keys: [...keys, ...bounds] });
+  // Only the window changed, and the window is not hashed.
   return hasKey ? { ...rekeyed, partitioning: input.partitioning } : rekeyed;
 }
 
@@ -76,9 +90,16 @@ function windowBounds({ window }: Relation, sizeMs: number | undefined): Expr[] 
 
 /** Moves as little as it can, and a stream rather than a table, whose rows would then arrive late. */
 export function lineUp(name: string, left: Flow, right: Flow, plan: PlanBuilder): [Flow, Flow] {
+  if (left.shape.key.length === 0) {
+    const gather = (side: Flow, role: string): Flow =>
+      side.partitioning.partitions === 1
+        ? side
+        : plan.repartition(`${name}-${role}`, side, 1, ownHashing([]));
+    return [gather(left, 'left'), gather(right, 'right')];
+  }
   if (linesUp(left.partitioning, right.partitioning)) return [left, right];
   const anchors =
-    right.shape.kind === 'table' && left.shape.kind === 'stream' ? [right, left] : [left, right];
+    right.shape.kind !== 'stream' && left.shape.kind === 'stream' ? [right, left] : [left, right];
   const anchor = anchors.find(
     ({ partitioning }) => partitioning.hashing !== undefined || partitioning.partitions === 1,
   );

@@ -9,6 +9,7 @@ import type { Heading, PartitionBy, Relation, Scan } from '../relation.js';
 import { lowerAggregate } from './lower-aggregate.js';
 import { lowerForeignKeyJoin } from './lower-foreign-key-join.js';
 import { lowerJoin } from './lower-join.js';
+import { lowerManyToManyJoin } from './lower-many-to-many-join.js';
 import { lowerProcess } from './lower-process.js';
 import { lowerPull } from './lower-pull.js';
 import { lowerChanges, lowerDerived, lowerUnion } from './lower-subquery.js';
@@ -89,26 +90,10 @@ export function lower(relation: Relation, needs: Needs, plan: PlanBuilder): Flow
       );
       return reason === undefined ? joined : plan.materialize(`${name}-table`, joined, { reason }, oldRows);
     }
-    case 'join': {
-      const stored = relation.kind === 'table' ? needs.stored : undefined;
-      const { ttlMs } = needs;
-      const left = lower(relation.left, { versions: 'latest', ttlMs }, plan);
-      const right = lower(
-        relation.right,
-        { versions: relation.kind === 'stream' ? 'lookedUp' : 'latest' },
-        plan,
-      );
-      const joined = lowerJoin(
-        relation,
-        left,
-        right,
-        { oldRows: oldRows && stored === undefined, ttlMs },
-        plan,
-      );
-      return stored === undefined
-        ? joined
-        : plan.materialize(`${name}-table`, joined, { reason: stored }, oldRows);
-    }
+    case 'join':
+      return lowerJoin(relation, needs, oldRows, plan, lowerInput);
+    case 'manyToManyJoin':
+      return lowerManyToManyJoin(relation, needs, oldRows, plan, lowerInput);
   }
 }
 

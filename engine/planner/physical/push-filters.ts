@@ -14,6 +14,7 @@ import {
   type Derived,
   type ForeignKeyJoin,
   type Join,
+  type ManyToManyJoin,
   type Relation,
 } from '../relation.js';
 
@@ -66,6 +67,7 @@ export function pushFilters(root: Relation, rules: PushRules): Relation {
       case 'union':
         return withInputs(relation, (input) => below(input, conditions));
       case 'join':
+      case 'manyToManyJoin':
       case 'foreignKeyJoin': {
         const sure = conditions.flatMap(conjunctsOf).filter(cannotFail);
         const width = relation.left.columns.length;
@@ -99,13 +101,13 @@ function withInputs(relation: Relation, map: (input: Relation) => Relation): Rel
     : relation;
 }
 
-function storesLeft(join: Join | ForeignKeyJoin): boolean {
+function storesLeft(join: Join | ForeignKeyJoin | ManyToManyJoin): boolean {
   return join.left.kind === join.right.kind || (join.op === 'join' && join.graceMs !== undefined);
 }
 
 /** A side that the join may fill with NULLs has to keep its rows. */
 function mayFilter(
-  join: Join | ForeignKeyJoin,
+  join: Join | ForeignKeyJoin | ManyToManyJoin,
   side: 'left' | 'right',
   { intoStores, expires, finite }: PushRules,
 ): boolean {

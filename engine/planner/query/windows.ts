@@ -14,7 +14,7 @@ export const UNIT_MS: Readonly<Record<TimeUnit, number>> = {
 };
 
 /** Leaves room to add a few durations to a timestamp and stay exact. */
-const MAX_DURATION_MS = 2 ** 50;
+export const MAX_DURATION_MS = 2 ** 50;
 const MAX_HOPS_PER_ROW = 100_000;
 
 export function durationMs(duration: Duration): number {

@@ -131,6 +131,7 @@ function routeOf(plan: PhysicalPlan): unknown[] {
   return plan.steps.flatMap((step, index): unknown[] => {
     if (step.kind === 'source') return [step.name, step.source];
     if (step.kind === 'repartition') return [step.name, step.partitions, step.keyFormat];
+    if (step.kind === 'joinIndex') return [step.name, step.reads, withOrigins(step.keys, plan, step.input)];
     if (step.kind !== 'rekey' || (step.purpose === 'partition' && index > lastStore)) return [];
     return [step.name, withOrigins(step.keys, plan, step.input)];
   });
@@ -146,6 +147,8 @@ function rulesOf(step: Step, plan: PhysicalPlan): unknown {
     right: undefined,
     reason: undefined,
     calls: undefined,
+    condition:
+      'condition' in step && step.condition ? withOrigins(step.condition, plan, step.name) : undefined,
     shape: [step.shape.key.map(({ type }) => type), step.shape.window],
     buffer: [buffer?.rows !== undefined, buffer?.bytes !== undefined],
     window: step.kind === 'aggregate' ? step.window && { ...step.window, retentionMs: undefined } : undefined,
@@ -173,6 +176,7 @@ function rowChange(old: Step, next: Step, before: PhysicalPlan, after: PhysicalP
   const isMoved = inputsOf(old).some((input, side) => {
     // The stream's rows pass through this join, unless they wait for a grace period.
     if (old.kind === 'streamTableJoin' && side === 0 && old.history?.graceMs === undefined) return false;
+    if (old.kind === 'streamIndexJoin' && side === 0) return false;
     const stored = originsOf(before, input);
     const columns = originsOf(after, inputsOf(next)[side]!);
     return differ(stored, old.kind.startsWith('foreignKey') ? columns : columns.slice(0, stored.length));
