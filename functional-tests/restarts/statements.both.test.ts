@@ -3,6 +3,7 @@ import { openRig, temporaryFolder } from '../../engine/runtime/test-support/rig.
 
 const CALLS = `CREATE STREAM calls (line STRING KEY, n INT)
   WITH (KAFKA_TOPIC='calls', VALUE_FORMAT='JSON', PARTITIONS=2);`;
+const STANDARD = { 'millrace.sql.standard': true };
 
 async function restarted(rig, dataDir) {
   await rig.close();
@@ -49,6 +50,33 @@ test('START_AT is pinned with the command, and a table beside a stream is read w
     "START_AT cannot be 'noon'",
   );
 });
+
+test.each(['KAFKA', 'JSON', 'AVRO', 'PROTOBUF'])(
+  'a NULL group is a row of a table with %s keys',
+  async (format) => {
+    const dataDir = temporaryFolder();
+    let rig = await openRig({ dataDir });
+    await rig.run(
+      `CREATE TABLE bins (id INT PRIMARY KEY, aisle INT) WITH (KAFKA_TOPIC='bins', VALUE_FORMAT='JSON', PARTITIONS=2);
+     CREATE TABLE aisles WITH (KAFKA_TOPIC='aisles', KEY_FORMAT='${format}') AS SELECT aisle, COUNT(*) AS n FROM bins GROUP BY aisle;`,
+      STANDARD,
+    );
+    await rig.run(`CREATE TABLE copied AS SELECT * FROM aisles;
+    INSERT INTO bins VALUES (1, NULL), (2, 0), (3, NULL), (4, NULL), (5, NULL);`);
+    expect(await rowsOf(rig, 'SELECT * FROM copied;')).toEqual([
+      [null, 4],
+      [0, 1],
+    ]);
+
+    rig = await restarted(rig, dataDir);
+    await rig.run('DELETE FROM bins WHERE id IN (1, 3, 4, 5);');
+    expect(await rowsOf(rig, 'SELECT * FROM copied;')).toEqual([[0, 1]]);
+    const places = (await rig.records('aisles')).map(
+      ({ key, partition }) => `${key.toString('hex')}/${partition}`,
+    );
+    expect(new Set(places).size).toBe(2);
+  },
+);
 
 test('VALUES stores all rows or none, with their headers, and CASCADE drops all that depends on a source', async () => {
   const dataDir = temporaryFolder();

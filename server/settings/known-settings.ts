@@ -85,7 +85,7 @@ const QUERY_SETTINGS: readonly Entry[] = [
 const FEATURE_SWITCHES: readonly Entry[] = [
   ['ksql.create.or.replace.enabled', BOOLEAN, 'true', 'Whether CREATE OR REPLACE is allowed.'],
   ['ksql.headers.columns.enabled', BOOLEAN, 'true', 'Whether a CREATE may declare header columns.'],
-  ['ksql.insert.into.values.enabled', BOOLEAN, 'true', 'Whether INSERT … VALUES and /inserts-stream are allowed.'],
+  ['ksql.insert.into.values.enabled', BOOLEAN, 'true', 'Whether INSERT … VALUES, DELETE and /inserts-stream are allowed.'],
   ['ksql.lambdas.enabled', BOOLEAN, 'true', 'Whether lambdas are allowed.'],
   ['ksql.pull.queries.enable', BOOLEAN, 'true', 'Whether pull queries are allowed.'],
   ['ksql.query.pull.limit.clause.enabled', BOOLEAN, 'true', 'Whether a pull query may have a LIMIT.'],

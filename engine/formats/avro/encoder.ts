@@ -41,9 +41,13 @@ export function createAvroEncoder(target: AvroType, side: RecordSide): Encoder {
   }
   const path = quoteName(bare.name);
   const write = presentWriter(target, bare.type, path);
+  const nullKey = side.format.nullKeys && nullBytes(target);
   return (row, out) => {
     const value = row[0] ?? null;
-    if (value === null) return false;
+    if (value === null) {
+      if (nullKey !== undefined) out.append(nullKey);
+      return nullKey !== undefined;
+    }
     try {
       write(value, out);
     } catch (error) {

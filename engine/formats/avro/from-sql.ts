@@ -25,7 +25,8 @@ export function schemaTextFor(side: RecordSide, predecessor: AvroType | undefine
   checkFields(side);
   const name = side.format.schemaFullName ?? DEFAULT_NAME;
   const type = bareField(side)?.type ?? structOf(side.fields);
-  return JSON.stringify(new Definitions().of(type, { name, enclosingNamespace: '', previous: predecessor }));
+  const definition = new Definitions().of(type, { name, enclosingNamespace: '', previous: predecessor });
+  return JSON.stringify(side.format.nullKeys && side.format.bare ? ['null', definition] : definition);
 }
 
 class Definitions {

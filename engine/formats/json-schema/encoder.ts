@@ -43,6 +43,15 @@ const COMMA = 0x2c;
 const [OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE] = [0x5b, 0x5d, 0x7b, 0x7d];
 
 export function createSchemaEncoder(schema: Subschema, side: RecordSide): Encoder {
+  const encode = presentEncoder(schema, side);
+  if (!side.format.nullKeys || !shapeOf(schema).nullable) return encode;
+  return (key, out) => {
+    if (!encode(key, out)) out.utf8('null');
+    return true;
+  };
+}
+
+function presentEncoder(schema: Subschema, side: RecordSide): Encoder {
   const bare = bareField(side);
   const { write, plain } = presentWriter(
     shapeOf(schema),
