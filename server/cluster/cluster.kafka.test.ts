@@ -22,6 +22,7 @@ test('nodes share a query, answer for all of it, and take over from standbys', a
     for (const item of ['i0', 'i1', 'i2', 'i3', 'i4', 'i5'])
       expect(await node.pull(`SELECT total FROM totals WHERE item = '${item}';`)).toEqual([[PARTITIONS]]);
   }
+  expect(await b.pull('SELECT COUNT(*) FROM totals x JOIN totals y ON x.item = y.item;')).toEqual([[9000]]);
   expect(await a.pull('SELECT * FROM totals LIMIT 7000;')).toHaveLength(7000);
   expect((await a.run('DESCRIBE totals;')).sourceDescription.writeQueries[0].statusCount).toEqual({
     RUNNING: 2,

@@ -6,8 +6,13 @@ export function someNode(
   test: (node: AstNode) => boolean,
   enters: (node: AstNode) => boolean = () => true,
 ): boolean {
-  if (typeof tree !== 'object' || tree === null) return false;
-  if ('kind' in tree && test(tree)) return true;
-  if ('kind' in tree && !enters(tree)) return false;
-  return Object.values(tree).some((child) => someNode(child, test, enters));
+  // Not recursive, as a chain of ORs may be thousands long.
+  const pending = [tree];
+  while (pending.length > 0) {
+    const next = pending.pop();
+    if (typeof next !== 'object' || next === null) continue;
+    if ('kind' in next && test(next)) return true;
+    if (!('kind' in next) || enters(next)) for (const child of Object.values(next)) pending.push(child);
+  }
+  return false;
 }

@@ -34,6 +34,9 @@ test('workers start on demand, run queries, and leave state that a restart finds
   expect(before.workers).toHaveLength(2);
   expect(await totalOf(before)).toBe(10_000);
   expect(await take(await before.select('SELECT item FROM sales;'))).toHaveLength(10_000);
+  expect(
+    await before.pull('SELECT n, COUNT(*) FROM sales s JOIN totals t ON s.item = t.item GROUP BY n;'),
+  ).toEqual([[100, 10_000]]);
   await before.close();
   expect(before.faults).toEqual([]);
   expect(await totalOf(await openThreaded(dataDir))).toBe(10_000);
