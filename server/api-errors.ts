@@ -1,5 +1,6 @@
 import { RegistryError } from '../engine/formats/schemas.js';
 import { LogError, type LogErrorCode } from '../engine/log/log.js';
+import { QueryError } from '../engine/runtime/failure.js';
 import { messageOf, UsageError } from '../engine/types/errors.js';
 import { ApiError } from './instance-api.js';
 
@@ -55,6 +56,7 @@ const LOG_ERROR_CODES: Partial<Record<LogErrorCode, number>> = {
 };
 
 function codeOf(error: unknown): number {
+  if (error instanceof QueryError && error.type === 'USER') return ErrorCode.badRequest;
   if (error instanceof LogError) return LOG_ERROR_CODES[error.code] ?? ErrorCode.internal;
   const isUnavailable = error instanceof RegistryError && error.code === 'unavailable';
   return isUnavailable ? ErrorCode.unavailable : ErrorCode.internal;

@@ -1,4 +1,4 @@
-import { expect, test, vi } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 import { encodeBatches } from '../../engine/log/records.js';
 import { TableFeeds } from '../../engine/runtime/selects/table-feeds.js';
 import { PullMemory } from '../../engine/runtime/tasks/pull-memory.js';
@@ -7,6 +7,8 @@ import { eventually, testServer } from '../test-support/test-server.js';
 
 const LIMIT = 'millrace.pull.memory.limit.bytes';
 const ROWS = 5000;
+
+afterEach(() => vi.restoreAllMocks());
 
 /** The stream `trips` and the table `boats` each have the ids from 0 on, in ten piers. */
 async function harbour(properties = {}) {
@@ -54,7 +56,10 @@ test('past its memory limit a query ends with advice, frees all, and the server 
 test('rows that cannot reach the result are not held', async () => {
   const { pull } = await harbour({ [LIMIT]: 20_000 });
   for (const source of ['trips', 'boats']) {
-    expect(await pull(`SELECT id FROM ${source} ORDER BY pier DESC, id DESC LIMIT 2 OFFSET 1;`)).toEqual([[4989], [4979]]);
+    expect(await pull(`SELECT id FROM ${source} ORDER BY pier DESC, id DESC LIMIT 2 OFFSET 1;`)).toEqual([
+      [4989],
+      [4979],
+    ]);
     expect(await pull(`SELECT id FROM ${source} OFFSET 10;`)).toHaveLength(ROWS - 10);
     expect(
       await pull(`SELECT name, COUNT(*) FROM ${source} s JOIN piers p ON s.pier = p.pier GROUP BY name;`),
@@ -72,7 +77,9 @@ test('a sorted result of many chunks is whole and in order, with ties in order o
 
 test('one query builds the pull stores of all its tables', async () => {
   const { pull, instance } = await harbour();
-  expect(await pull('SELECT name FROM boats b JOIN piers p ON b.pier = p.pier WHERE id = 11;')).toEqual([['north']]);
+  expect(await pull('SELECT name FROM boats b JOIN piers p ON b.pier = p.pier WHERE id = 11;')).toEqual([
+    ['north'],
+  ]);
   expect([...instance.catalog.queries.keys()]).toEqual(['PULLSTORE_BOATS', 'PULLSTORE_PIERS']);
 });
 
@@ -88,6 +95,19 @@ test('a query that has sent nothing yet ends when its client leaves', async () =
   await expect(answer).rejects.toThrow();
   await eventually(() => expect(closed).toHaveBeenCalled());
   expect(await pull('SELECT COUNT(*) FROM boats;')).toEqual([[ROWS]]);
+});
+
+test('a join of billions of rows leaves room for other queries, and stops when it is closed', async () => {
+  const { select, pull } = await harbour();
+  const [slices, freed] = ['settle', 'close'].map((method) => vi.spyOn(PullMemory.prototype, method));
+  const rows = await select(
+    'SELECT COUNT(*) FROM trips a JOIN boats b ON TRUE JOIN boats c ON TRUE JOIN boats d ON a.pier = d.pier;',
+  );
+  await eventually(() => expect(slices.mock.calls.length).toBeGreaterThan(100));
+  expect(await pull('SELECT pier FROM boats WHERE id = 12;')).toEqual([[2]]);
+  expect(freed).not.toHaveBeenCalled();
+  rows.close();
+  await eventually(() => expect(freed).toHaveBeenCalled());
 });
 
 test('a table that goes while it is read fails the query', async () => {
@@ -111,6 +131,8 @@ test('EXPLAIN shows how each store is read and what a sort keeps', async () => {
   const [{ queryDescription }] = await run(
     'EXPLAIN SELECT pier, COUNT(*) AS n FROM boats WHERE id IN (1, 2) GROUP BY pier ORDER BY n DESC LIMIT 3;',
   );
-  expect(queryDescription.executionPlan).toMatch(/Sort by COUNT\(\*\) DESC, keeping 3 rows[^]*Look up 2 keys/);
+  expect(queryDescription.executionPlan).toMatch(
+    /Sort by COUNT\(\*\) DESC, keeping 3 rows[^]*Look up 2 keys/,
+  );
   expect(queryDescription.executionPlan).not.toContain('Warnings');
 });

@@ -109,5 +109,11 @@ export function planFiniteJoin(
     side(right, 'right', !byTime),
     context,
   );
-  return { ...joined, relation: asRows(joined.relation) };
+  const { sources, columns } = joined.names;
+  // A key that the join made up is only of use to a stored result.
+  const names = new Namespace(
+    sources,
+    columns.filter(({ role }) => role !== 'joinKey'),
+  );
+  return { names, relation: asRows(joined.relation) };
 }

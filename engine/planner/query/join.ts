@@ -9,7 +9,6 @@ import { isStandard } from '../../types/settings.js';
 import { BOOLEAN, type Field, type SqlType } from '../../types/sql-type.js';
 import { bindPredicate } from '../expressions/bind.js';
 import { isKeyOf } from '../keys.js';
-import type { PlanContext } from '../planned.js';
 import { filter, type Join, type JoinWindow, type KeyColumn, type Relation } from '../relation.js';
 import { freeName } from './generated-names.js';
 import {
@@ -29,6 +28,7 @@ import { keepsUnmatched, keyOfPairs, mayLackKey, sidesOfKey, wholeKeyWidth } fro
 import { checkIndexable, checkKeyTypes, checkKinds, checkWindowKinds } from './join-rules.js';
 import { windowFromBounds } from './join-time-bounds.js';
 import { exprOf, Namespace, rowScope, type NamedColumn } from './namespace.js';
+import type { QueryContext } from './query-context.js';
 import type { NamedRelation } from './scan.js';
 import { durationMs, joinWindow } from './windows.js';
 
@@ -55,7 +55,7 @@ export function planJoin(
   clause: JoinClause,
   first: NamedRelation,
   second: NamedRelation,
-  context: PlanContext,
+  context: QueryContext,
 ): NamedRelation {
   const join = understand(clause, first, second, context);
   if (join.left.kind === 'table') return joinTables(join);
@@ -66,7 +66,7 @@ function understand(
   clause: JoinClause,
   first: NamedRelation,
   second: NamedRelation,
-  context: PlanContext,
+  context: QueryContext,
 ): Joining {
   const mirrors = first.relation.kind === 'table' && second.relation.kind === 'stream';
   const [left, right] = mirrors ? [second.relation, first.relation] : [first.relation, second.relation];
@@ -84,7 +84,7 @@ function understand(
   const type = mirrors ? MIRRORED[clause.type] : clause.type;
   checkKinds(clause, type, inputs);
 
-  const standard = isStandard(context.settings);
+  const standard = isStandard(context.settings) || context.pull === true;
   const { within, conjuncts } =
     right.kind === 'stream' && clause.within === undefined
       ? windowFromBounds(clause, written, inputs)

@@ -1,6 +1,7 @@
 import type { Query } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
 import type { PhysicalPlan } from '../../plan/steps.js';
+import { booleanSetting } from '../../types/settings.js';
 import type { PersistentQuery } from '../catalog.js';
 import { checkEnabled } from '../features.js';
 import { keySlotOf } from '../keys.js';
@@ -17,6 +18,8 @@ import { isScalablePush, scalablePushInput } from './scalable-push.js';
 import { sourcesIdleTimeoutMs } from './state-properties.js';
 import { checkKeyLists, tablePullPlan } from './table-pull.js';
 import { tableStore } from './table-store.js';
+
+const LIMIT_SWITCH = 'ksql.query.pull.limit.clause.enabled';
 
 export async function planSelect(query: Query, context: PlanContext): Promise<PlannedSelect> {
   const pull = query.emit === undefined;
@@ -96,6 +99,7 @@ function checkPullEnabled(query: Query, scans: readonly Scan[], { settings }: Pl
   checkEnabled('ksql.pull.queries.enable', settings, span);
   if (scans.some(({ kind }) => kind === 'stream'))
     checkEnabled('ksql.query.pull.stream.enabled', settings, span);
+  if (booleanSetting(settings, LIMIT_SWITCH, true)) return;
   if (someNode(query, (node) => node.kind === 'query' && (node as Query).limit !== undefined))
-    checkEnabled('ksql.query.pull.limit.clause.enabled', settings, limit?.span ?? span);
+    checkEnabled(LIMIT_SWITCH, settings, limit?.span ?? span);
 }

@@ -19,6 +19,8 @@ export interface PipelineOptions {
   readonly partition?: number;
   readonly valueBytes?: OperatorContext['valueBytes'];
   readonly countMemory?: OperatorContext['countMemory'];
+  /** May put something between an operator and its readers. */
+  readonly intercept?: (step: Step, emit: Emit) => Emit;
   readonly context: RecordContext;
   readonly state: () => TaskState;
 }
@@ -140,7 +142,8 @@ export class Pipeline {
       default: {
         const shapes = inputsOf(step).map((name) => stepNamed(plan, name).shape);
         const next = this.after(step.name);
-        const emit = this.options.context.deadLetters?.after(step, next) ?? next;
+        const emit =
+          this.options.context.deadLetters?.after(step, next) ?? this.options.intercept?.(step, next) ?? next;
         const operator = createOperator(step, shapes, this.contextOf(step), state, emit);
         this.operators.unshift(operator);
         this.operatorsByStep.set(step.name, operator);

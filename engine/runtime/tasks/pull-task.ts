@@ -12,15 +12,25 @@ import { ProcessingLog } from '../records/processing-log.js';
 import { RecordContext } from '../records/record-context.js';
 import { RecordOutput } from '../records/record-output.js';
 import { Signal } from '../signal.js';
+import { paceFanOuts } from './fan-out.js';
 import type { PullJob, Task, TaskEnvironment } from './jobs.js';
 import { Pipeline } from './pipeline.js';
 import { PullMemory } from './pull-memory.js';
 import { ResultBuffer } from './result-buffer.js';
 import { ResultSender } from './result-sender.js';
 import { explainDeletedTopic, selectInputs } from './select-inputs.js';
-import { SLICE_MS } from './task-inputs.js';
+import { SLICE_MS, type Outlet } from './task-inputs.js';
 
-const STEPS_BETWEEN_CLOCK_READS = 32;
+/** Reads the clock for every row, as one row may meet a million others in a join. */
+class Slice implements Outlet {
+  private readonly deadline = performance.now() + SLICE_MS;
+
+  constructor(private readonly results: Outlet) {}
+
+  get full(): boolean {
+    return this.results.full || performance.now() >= this.deadline;
+  }
+}
 
 /** Runs a pull query's operators once over input that ends, phase by phase, in slices. */
 export class PullTask implements Task {
@@ -55,6 +65,7 @@ export class PullTask implements Task {
       context: this.context,
       state: this.memory.state,
       countMemory: this.memory.count,
+      intercept: paceFanOuts(plan.steps, this.context.backlog, this.memory.count),
     });
   }
 
@@ -146,7 +157,7 @@ export class PullTask implements Task {
     );
     while (!inputs.dry && !this.isOver) {
       await inputs.refill();
-      inputs.runSlice(this.results);
+      inputs.runSlice(new Slice(this.results));
       await this.endSlice();
     }
   }
@@ -158,13 +169,10 @@ export class PullTask implements Task {
 
   /** Takes the steps, each after the work that the one before has put off. */
   private async work(steps: Iterator<void>): Promise<void> {
-    const { results, context } = this;
+    const { backlog } = this.context;
     for (let done = false; !done && !this.isOver;) {
-      const deadline = performance.now() + SLICE_MS;
-      for (let count = 1; !done && !results.full; count++) {
-        const resumed = context.backlog.resume();
-        if (!resumed) done = steps.next().done === true;
-        if ((resumed || count % STEPS_BETWEEN_CLOCK_READS === 0) && performance.now() >= deadline) break;
+      for (const slice = new Slice(this.results); !done && !slice.full;) {
+        if (!backlog.resume()) done = steps.next().done === true;
       }
       await this.endSlice();
     }
