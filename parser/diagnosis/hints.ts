@@ -60,6 +60,19 @@ const DIALECT_HINTS: readonly Hint[] = [
     (s) => s.is(0, K.NOT) && s.is(1, K.NULL) && s.expects(K.KEY),
     'Columns take no constraints. Remove NOT NULL.',
   ],
+  [
+    (s) => s.is(-2, K.FROM, K.JOIN) && s.is(-1, T.Word) && s.is(0, T.OpenParen),
+    'FROM reads a stream, a table or a subquery. Call a table function in SELECT, as in SELECT EXPLODE(items) FROM orders.',
+  ],
+  [
+    (s) =>
+      s.is(0, T.Comma) &&
+      s.expects(T.CloseParen) &&
+      s.expects(K.AND) &&
+      s.follows(K.GROUP) &&
+      !s.follows(K.HAVING),
+    'Several expressions make no row value or grouping set. List them without the parentheses.',
+  ],
 ];
 
 const CLAUSES = [

@@ -76,7 +76,7 @@ export class Namespace {
       throw new SqlError(`There is no column ${formatName(name.text)} in ${owners}`, {
         span,
         hint: WINDOW_BOUNDS.includes(name.text)
-          ? 'Only a windowed source has window bounds, and so have SELECT and HAVING of a query with a WINDOW clause, outside aggregate calls.'
+          ? 'Only a windowed source has window bounds, and so have SELECT and HAVING of a query with a WINDOW clause, outside aggregate calls. Select them as they are and filter by them in HAVING, or read the windowed query as a subquery.'
           : RECORD_COLUMNS.includes(name.text)
             ? "Only a topic's records have it, and a pull query reads a table from its store. Select it under another name in a subquery or in CREATE … AS SELECT, or add EMIT CHANGES."
             : suggestName(name.text, names),
@@ -121,7 +121,7 @@ function refuseGroupCall(call: Call, kind: 'AGGREGATE' | 'TABLE', clause: string
     span: call.span,
     hint:
       kind === 'AGGREGATE'
-        ? 'Aggregates belong in SELECT or HAVING, and do not nest.'
-        : 'Table functions belong in SELECT of a stream query without GROUP BY, and do not nest.',
+        ? 'Aggregates belong in SELECT or HAVING. To aggregate one, compute it in a subquery.'
+        : 'Table functions belong in SELECT of a stream query without GROUP BY, and do not nest. To filter or group the rows of one, call it in a subquery.',
   });
 }

@@ -34,7 +34,7 @@ export async function bindPersistentQuery(
   if (query.limit !== undefined) {
     throw new SqlError('A persistent query runs until it is stopped, so it cannot have LIMIT', {
       span: query.limit.span,
-      hint: 'Remove it.',
+      hint: 'Remove it. To keep the first n rows up to date, write QUALIFY ROW_NUMBER() OVER (ORDER BY …) <= n.',
     });
   }
   const written = await bindRouted(query, context, use);

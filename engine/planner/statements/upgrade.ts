@@ -22,8 +22,10 @@ export function checkSourceUpgrade(before: Source, after: Source, catalog: Catal
   const moved =
     firstMoved(old.schema.values, next.schema.values) ?? firstMoved(old.schema.headers, next.schema.headers);
   if (moved !== undefined) refuse(`remove, move or change the column ${formatField(moved)}`);
+  // Taking NULL as a key changes no other key's bytes, but in Avro, where it changes the schema.
+  const sameKeys = old.keyFormat.name !== 'AVRO' && { nullKeys: true };
   if (
-    differ({ ...old.keyFormat, nullKeys: true }, { ...next.keyFormat, nullKeys: true }) ||
+    differ({ ...old.keyFormat, ...sameKeys }, { ...next.keyFormat, ...sameKeys }) ||
     differ(old.window, next.window)
   )
     refuse('change the key format');
