@@ -22,11 +22,8 @@ export function createJoinIndex(
 ): Operator {
   const joinKeyOf = compileProjection(step.keys, context);
   const keyTypes = wholeKeyTypes(input);
-  // A table without key columns has one row, whose key may come as null.
-  const ownKey = (key: Key | null): Key | null => (keyTypes.length === 0 ? [] : key);
   if (step.reads === 'key') {
-    const rekey: Emit = (inputKey, row, _old, timeMs) => {
-      const key = ownKey(inputKey);
+    const rekey: Emit = (key, row, _old, timeMs) => {
       if (key !== null) emit(joinKeyOf(key), row && key.concat(row), row === null ? key : null, timeMs);
     };
     return { inputs: [rekey] };
@@ -43,8 +40,7 @@ export function createJoinIndex(
           keyTypes,
           onExpiry: ({ key, row }, dueMs) => emit(row, null, key, dueMs),
         });
-  const move: Emit = (inputKey, row, _old, timeMs) => {
-    const key = ownKey(inputKey);
+  const move: Emit = (key, row, _old, timeMs) => {
     if (key === null) return;
     expiry?.advance(timeMs);
     const entry = joinKeys.entry(key);

@@ -17,6 +17,8 @@ export interface KeyColumn extends Field {
   readonly equals: readonly Expr[];
   /** The key of an aggregate without GROUP BY. It is the same for all rows, so no query has to select it. */
   readonly constant?: true | undefined;
+  /** The planner added it, so a stored table has it whether or not it is selected. */
+  readonly implied?: true | undefined;
 }
 
 /** What any node of the logical plan yields. */

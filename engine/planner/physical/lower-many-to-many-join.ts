@@ -47,17 +47,12 @@ export function lowerManyToManyJoin(
 }
 
 function resolved(join: ManyToManyJoin, pairs: Flow, oldRows: boolean, plan: PlanBuilder): Flow {
-  const { name, key, left, right } = join;
+  const { name, left, right } = join;
   const { partitions } = pairs.partitioning;
   const input =
     partitions === 1
       ? pairs
-      : plan.repartition(
-          `${name}-results`,
-          pairs,
-          key.length === 0 ? 1 : partitions,
-          plan.hashingFor(pairs.shape.key),
-        );
+      : plan.repartition(`${name}-results`, pairs, partitions, plan.hashingFor(pairs.shape.key));
   return plan.add(
     {
       kind: 'joinResolve',

@@ -72,17 +72,21 @@ export function keyOfPairs(
       // Over a missing side's NULLs, an expression need not be NULL, as the key column is.
       return { ...part, slot: firstSlot + part.slot, equals: equals.filter(({ kind }) => kind === 'column') };
     });
-  return {
-    parts: [...partsOf('left', 'right', 0), ...partsOf('right', 'left', wholeKeyWidth(inputs.left))],
-    anchors,
-  };
+  const parts = [...partsOf('left', 'right', 0), ...partsOf('right', 'left', wholeKeyWidth(inputs.left))];
+  if (parts.length > 0 || type === 'FULL') return { parts, anchors };
+  // The result has one row, as its anchor has.
+  const slot = rightAnchors ? wholeKeyWidth(inputs.left) : 0;
+  return { parts: [{ ...inputs[anchors[0]!].key[0]!, equals: [], slot }], anchors };
 }
 
 export function wholeKeyWidth({ key, window }: Relation): number {
   return key.length + (window === undefined ? 0 : 2);
 }
 
-/** A time window's end follows from its start. Its renamed copies come first, as only they can be stored. */
+/**
+ * What tells a table's rows apart, which a constant does not, nor the end of a time window. A bound's renamed
+ * copies come first, as only they can be stored.
+ */
 function keyPartsOf(table: Relation): KeyPart[] {
   const { key, window, columns } = table;
   const bounds = WINDOW_BOUNDS.slice(0, window === undefined ? 0 : window.kind.type === 'SESSION' ? 2 : 1);
@@ -94,7 +98,7 @@ function keyPartsOf(table: Relation): KeyPart[] {
     const equals = [...copies, own].map((index) => column(index, BIGINT));
     return { name, type: BIGINT, equals, slot: key.length + bound };
   });
-  return [...key.map((part, slot) => ({ ...part, slot })), ...windowParts];
+  return [...key.flatMap((part, slot) => (part.constant ? [] : { ...part, slot })), ...windowParts];
 }
 
 function holds({ equals }: KeyColumn, expr: Expr): boolean {
@@ -102,28 +106,37 @@ function holds({ equals }: KeyColumn, expr: Expr): boolean {
 }
 
 /** Takes off a cast that keeps all values apart. Several large numbers can widen to one DOUBLE. */
-export function withoutWidening(expr: Expr): Expr {
+function withoutWidening(expr: Expr): Expr {
   if (expr.kind !== 'cast' || !isNumeric(expr.operand.type)) return expr;
   const [from, to] = [expr.operand.type.kind, expr.type.kind];
-  const isExact = from === 'INTEGER' ? to === 'BIGINT' || to === 'DOUBLE' : false;
+  const isExact = from === 'INTEGER' && (to === 'BIGINT' || to === 'DOUBLE');
   return isExact || (expr.implicit && to !== 'DOUBLE') ? expr.operand : expr;
 }
 
-/** Whether a row's key may be all NULLs, and so look like that of a missing side. */
-export function mayLackKey(table: Relation, standard: boolean): boolean {
-  if (table.window !== undefined) return false;
-  if (table.key.length === 0) return true;
+/**
+ * Whether an unmatched row of each table could give a FULL join the same key: all NULLs, which a missing side has too.
+ */
+export function unmatchedKeysCollide({ left, right }: Inputs): boolean {
+  const tables = [left, right];
+  const isOneRow = (table: Relation): boolean => keyPartsOf(table).length === 0;
+  return (
+    tables.some(isOneRow) || tables.every((table) => table.window === undefined && mayHaveNullKey(table))
+  );
+}
+
+/** A declared PRIMARY KEY is taken at its word. */
+export function mayHaveNullKey(table: Relation): boolean {
   const origin = beneathRowSteps(table);
   switch (origin.op) {
     case 'scan':
-      return false;
+      return origin.source.origin === 'derived' && origin.source.layout.keyFormat.nullKeys === true;
     case 'aggregate':
-      return standard;
+      return origin.groupsNull === true;
     case 'foreignKeyJoin':
-      return mayLackKey(origin.left, standard);
+      return mayHaveNullKey(origin.left);
     case 'join':
     case 'manyToManyJoin':
-      return mayLackKey(origin.left, standard) || mayLackKey(origin.right, standard);
+      return mayHaveNullKey(origin.left) || mayHaveNullKey(origin.right);
     default:
       return true;
   }

@@ -3,7 +3,7 @@ import { SqlError } from '../../../parser/errors.js';
 import { formatName } from '../../../parser/format.js';
 import { constantValue } from '../../plan/constants.js';
 import { conjunction, conjunctsOf, sameExpr, shiftColumns } from '../../plan/expr-walk.js';
-import { column, type Expr } from '../../plan/expr.js';
+import type { Expr } from '../../plan/expr.js';
 import type { JoinType } from '../../plan/steps.js';
 import { isStandard } from '../../types/settings.js';
 import { BOOLEAN, type Field, type SqlType } from '../../types/sql-type.js';
@@ -24,7 +24,15 @@ import {
   type JoinCondition,
   type Side,
 } from './join-condition.js';
-import { keepsUnmatched, keyOfPairs, mayLackKey, sidesOfKey, wholeKeyWidth } from './join-keys.js';
+import {
+  keepsUnmatched,
+  keyOfPairs,
+  mayHaveNullKey,
+  sidesOfKey,
+  unmatchedKeysCollide,
+  wholeKeyWidth,
+  type KeyPart,
+} from './join-keys.js';
 import { checkIndexable, checkKeyTypes, checkKinds, checkWindowKinds } from './join-rules.js';
 import { windowFromBounds } from './join-time-bounds.js';
 import { exprOf, Namespace, rowScope, type NamedColumn } from './namespace.js';
@@ -44,7 +52,6 @@ interface Joining extends Inputs {
   readonly within: JoinWindow | undefined;
   /** Both inputs are windowed and ON says nothing of that, so only rows of one window match. */
   readonly byWindow: boolean;
-  readonly standard: boolean;
   /** Not in standard mode, and ON is a single equality. */
   readonly asInKsqlDb: boolean;
 }
@@ -104,7 +111,6 @@ function understand(
     on,
     within: within && standard ? { ...within, unmatched: 'onClose' } : within,
     byWindow,
-    standard,
     asInKsqlDb: !standard && written.length === 1,
   };
 }
@@ -137,16 +143,13 @@ function joinToTable(written: Joining): NamedRelation {
 }
 
 function joinTables(join: Joining): NamedRelation {
-  const { left, right, type, on, byWindow, standard } = join;
+  const { left, right, type, on, byWindow } = join;
   const onKey = lookUpKey(join);
   if (onKey === undefined || (left.window !== undefined && !byWindow)) return joinManyToMany(join);
   if (isKeyOf(left, sides(onKey, 'left'))) {
     // Two rows that have the same key and do not match would both need it.
-    const mayPartRows =
-      on.equalities.length + on.rest.length > 1 ||
-      (mayLackKey(left, standard) && mayLackKey(right, standard));
-    const hasNullGroups = byWindow && standard;
-    return type === 'FULL' && (mayPartRows || hasNullGroups) ? joinManyToMany(join) : joinByKey(join, onKey);
+    const mayPartRows = on.equalities.length + on.rest.length > 1 || [left, right].every(mayHaveNullKey);
+    return type === 'FULL' && mayPartRows ? joinManyToMany(join) : joinByKey(join, onKey);
   }
   return byWindow || keepsUnmatched(type, 'right') ? joinManyToMany(join) : joinByForeignKey(join, onKey);
 }
@@ -224,7 +227,7 @@ function joinByForeignKey(join: Joining, equalities: readonly Equality[]): Named
 
 function joinManyToMany(written: Joining): NamedRelation {
   const join = withWindowsInOn(written);
-  const { left, right, type, standard, madeUpKeys } = join;
+  const { left, right, type, madeUpKeys } = join;
   const equalities = join.on.equalities.map((equality) => ({
     left: withOwnBounds(equality.left, left),
     right: withOwnBounds(equality.right, right),
@@ -232,28 +235,28 @@ function joinManyToMany(written: Joining): NamedRelation {
   const { parts, anchors } = keyOfPairs(equalities, join, type);
   const joinKey = equalities.map(({ left: { type } }, index) => ({ name: `K${index}`, type }));
   const columns = [...left.columns, ...right.columns, ...joinKey];
-  // An unmatched row of each side could have a key of nothing but NULLs. A further column then tells them apart.
-  const needsMark = type === 'FULL' && mayLackKey(left, standard) && mayLackKey(right, standard);
-  const marks = madeUpColumns(
-    withColumns(join.names, madeUpKeys),
-    needsMark ? [BOOLEAN] : [],
-    columns.length,
-  );
-  const key = [...parts, ...marks.map((mark) => ({ ...mark, equals: [column(mark.index, BOOLEAN)] }))];
+  const marks = type === 'FULL' && unmatchedKeysCollide(join) ? [rightOnlyMark(join, columns.length)] : [];
+  const markSlot = wholeKeyWidth(left) + wholeKeyWidth(right);
+  const key = [
+    ...parts,
+    ...marks.map((mark): KeyPart => ({
+      ...fieldOf(mark),
+      equals: [exprOf(mark)],
+      implied: true,
+      slot: markSlot,
+    })),
+  ];
   const isInKey = (named: NamedColumn): boolean =>
     parts.some(({ equals }) => equals.some((expr) => sameExpr(expr, exprOf(named))));
   return {
     relation: {
       op: 'manyToManyJoin',
       ...filteredInputs(join, join.on.equalities),
-      key: key.map(({ name, type, equals }) => ({ name, type, equals })),
+      key,
       columns: [...columns, ...marks.map(fieldOf)],
       leftKeys: sides(equalities, 'left'),
       rightKeys: sides(equalities, 'right'),
-      keySlots: [
-        ...parts.map(({ slot }) => slot),
-        ...marks.map(() => wholeKeyWidth(left) + wholeKeyWidth(right)),
-      ],
+      keySlots: key.map(({ slot }) => slot),
       anchors,
     },
     names: withColumns(join.names, [...madeUpKeys.filter(isInKey), ...marks]),
@@ -295,6 +298,12 @@ function madeUpColumns(names: Namespace, types: readonly SqlType[], firstIndex: 
     given.add(name);
     return { name, type, source: undefined, index: firstIndex + index, role: 'joinKey' };
   });
+}
+
+function rightOnlyMark({ names, left, right }: Joining, index: number): NamedColumn {
+  const keys = [...left.key, ...right.key];
+  const name = freeName('RIGHT_ONLY', (taken) => names.has(taken) || keys.some((key) => key.name === taken));
+  return { name, type: BOOLEAN, source: undefined, index, role: 'joinKey' };
 }
 
 function withColumns(names: Namespace, first: readonly NamedColumn[]): Namespace {

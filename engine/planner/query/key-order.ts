@@ -21,13 +21,15 @@ export interface KeysAndValues {
  * several columns equal to its key, the first of them that is selected is the key, and the rest are values.
  */
 export function splitKeysAndValues(query: BoundQuery, span: Span): KeysAndValues {
-  const keys = query.relation.key.map(({ name, type, constant: isConstant }, index): Item[] => {
+  const keys = query.relation.key.map(({ name, type, constant: isConstant, implied }, index): Item[] => {
     const items = itemsForKey(query, index);
-    if (items.length > 0 || !isConstant) return items;
-    return [{ name, expr: constant(ONLY_GROUP, type), span, form: 'column', fromStar: false }];
+    if (items.length > 0 || !(isConstant ?? implied)) return items;
+    return [
+      { name, expr: constant(isConstant ? ONLY_GROUP : null, type), span, form: 'column', fromStar: false },
+    ];
   });
   const hidden = query.relation.key.find(
-    (key, index) => !key.constant && query.keySpellings[index]?.texts.length === 0,
+    (key, index) => !key.constant && !key.implied && query.keySpellings[index]?.texts.length === 0,
   );
   if (hidden !== undefined) {
     throw new SqlError(

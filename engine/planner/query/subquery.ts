@@ -59,7 +59,7 @@ export function ownItems({ relation, items }: BoundQuery): Item[] {
 export function derive(bound: BoundQuery, alias: string, context: QueryContext): NamedRelation {
   const { relation: input } = bound;
   const items = ownItems(bound);
-  const key = input.key.map(({ name, type, equals, constant: isConstant }) => {
+  const key = input.key.map(({ name, type, equals, constant: isConstant, implied }) => {
     const places = equals.flatMap((expr) =>
       items.flatMap((item, index) => (sameExpr(item.expr, expr) ? index : [])),
     );
@@ -68,6 +68,7 @@ export function derive(bound: BoundQuery, alias: string, context: QueryContext):
       type,
       equals: places.map((index) => column(index, type)),
       constant: isConstant,
+      implied,
     };
   });
   const isKey = (index: number): boolean =>
