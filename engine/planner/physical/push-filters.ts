@@ -64,8 +64,15 @@ export function pushFilters(root: Relation, rules: PushRules): Relation {
         if (relation.keep !== undefined) break;
         return withInputs(relation, (input) => below(input, conditions));
       case 'asTable':
-      case 'union':
         return withInputs(relation, (input) => below(input, conditions));
+      case 'union':
+        // Branches have no names of their own.
+        return {
+          ...relation,
+          inputs: relation.inputs.map((input, index) =>
+            push(input, conditions, `${relation.name}-branch${index + 1}-where`, guardsStore),
+          ),
+        };
       case 'join':
       case 'manyToManyJoin':
       case 'foreignKeyJoin': {
