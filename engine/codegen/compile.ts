@@ -40,6 +40,11 @@ export function prepareAggregate(call: FunctionCall, context: CompileContext, re
   return findOverload('AGGREGATE', call.function, context).prepare(site, call.type);
 }
 
+export function prepareSlidingAggregate(call: FunctionCall, context: CompileContext): Accumulator {
+  const site = { ...callSiteOf(call.args, context.settings), slides: true };
+  return findOverload('AGGREGATE', call.function, context).prepare(site, call.type);
+}
+
 export function prepareTableFunction(call: FunctionCall, context: CompileContext): TableImplementation {
   const site = callSiteOf(call.args, context.settings);
   return findOverload('TABLE', call.function, context).prepare(site, call.type);

@@ -36,6 +36,8 @@ export interface CallSite {
   readonly settings: Settings;
   /** For an aggregate: it reads a table, whose rows are taken back when they change. */
   readonly retracts?: boolean;
+  /** For an aggregate with OVER: `remove` takes back the earliest row, and `merge` joins two runs of rows. */
+  readonly slides?: boolean;
 }
 
 export interface Overload<Implementation> {

@@ -19,6 +19,7 @@ import { createJoinResolve } from './join-resolve.js';
 import { ManyToManyJoin } from './many-to-many-join.js';
 import { createMaterialize } from './materialize.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
+import { createOver } from './over/create.js';
 import { ProcessOperator } from './process.js';
 import { createProject } from './project.js';
 import { createRekey } from './rekey.js';
@@ -72,6 +73,11 @@ export function createOperator(
       return createMaterialize(step, context, state(), emit);
     case 'aggregate':
       return createAggregate(step, input, context, state(), emit);
+    case 'top':
+    case 'firstRow':
+    case 'lag':
+    case 'frame':
+      return createOver(step, input, context, state(), emit);
     case 'emitAfter':
       return createEmitAfter(step, context, state(), emit);
     case 'emitDistinct':

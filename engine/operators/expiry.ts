@@ -51,6 +51,11 @@ export class Expiry {
     if (this.reminders.clockMs >= 0) this.advance(this.reminders.clockMs + elapsedMs);
   }
 
+  /** Whether a row with this timestamp would expire at once. */
+  isDue(timeMs: number): boolean {
+    return timeMs + this.options.ttlMs <= this.reminders.clockMs;
+  }
+
   /** Call it once a row that is new, or older than the one it replaced, is stored and emitted. It may be due at once. */
   watch(key: Key, timeMs: number): void {
     this.remind(key, this.checkpointBefore(key, timeMs));

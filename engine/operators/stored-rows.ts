@@ -1,15 +1,19 @@
 import type { CompileContext } from '../codegen/context.js';
+import type { TopStep } from '../plan/over-steps.js';
 import type { AggregateStep, MaterializeStep } from '../plan/steps.js';
 import type { StateReader } from '../state/open-state.js';
 import type { KeyedRow } from '../state/state-reader.js';
 import type { StoreSelection } from '../state/task-state.js';
 import type { Key, Row } from '../types/value.js';
 import { compileGroupReader } from './aggregator.js';
+import { rankedRows } from './over/ranks.js';
 import { keyColumnTypes, padTo, wholeKeyTypes, windowedKey } from './shapes.js';
 import { versionedRows } from './stored-versions.js';
 import { storeName, windowRetentionMs } from '../plan/stores-of.js';
 
 export type StoredRow = KeyedRow;
+/** The steps whose store pull queries read. */
+export type StoringStep = MaterializeStep | AggregateStep | TopStep;
 
 const PAGE_ROWS = 500;
 
@@ -18,7 +22,7 @@ const PAGE_ROWS = 500;
  * order of start, and expired ones are left out. Nothing is held open between two pages.
  */
 export function* readStoredRows(
-  step: MaterializeStep | AggregateStep,
+  step: StoringStep,
   reader: StateReader,
   selection: StoreSelection,
   context: CompileContext,
@@ -26,7 +30,9 @@ export function* readStoredRows(
   const rows =
     step.kind === 'materialize'
       ? tableRows(step, reader, selection)
-      : groupRows(step, reader, selection, context);
+      : step.kind === 'top'
+        ? rankedRows(step, reader, selection)
+        : groupRows(step, reader, selection, context);
   let page: StoredRow[] = [];
   for (const row of rows) {
     if (page.push(row) < PAGE_ROWS) continue;

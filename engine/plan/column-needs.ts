@@ -1,5 +1,6 @@
 import { columnsIn } from './expr-walk.js';
 import { expressionsOfCall } from './expr.js';
+import { columnsReadBy } from './over-steps.js';
 import { inputsOf, type Shape, type Step } from './steps.js';
 
 /** What later steps read of one step's output. */
@@ -67,9 +68,15 @@ function inputNeeds(
       return { columns: [...columnsIn(step.args), partitionColumn, offsetColumn], key: false };
     }
     case 'repartition':
-      return { columns: passed, key: true };
+      return { columns: [...passed, ...columnsIn(step.by ?? [])], key: step.by === undefined || later.key };
     case 'aggregate':
       return { columns: columnsIn(step.calls.flatMap(expressionsOfCall)), key: true };
+    case 'top':
+      return durable ? everything : { columns: [...passed, ...columnsReadBy(step)], key: step.retracts };
+    case 'firstRow':
+    case 'lag':
+    case 'frame':
+      return { columns: [...passed, ...columnsReadBy(step)], key: later.key };
     case 'streamTableJoin':
       return durable && side === 1 ? everything : { columns: passed, key: true };
     case 'streamIndexJoin':

@@ -3,7 +3,7 @@ import { formatValue } from '../types/text.js';
 import { formatTimestamp } from '../types/temporal.js';
 import type { Value } from '../types/value.js';
 import { decodeConstant } from './constants.js';
-import type { Expr, Lambda } from './expr.js';
+import type { AggregateCall, Expr, Lambda } from './expr.js';
 
 const SELF_CONTAINED: ReadonlySet<Expr['kind']> = new Set([
   'constant',
@@ -118,4 +118,10 @@ function fieldName(type: SqlType, index: number): string {
 
 function quoteText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
+}
+
+export function describeCall(call: AggregateCall, columnNames: readonly string[]): string {
+  const text = (expr: Expr): string => describeExpr(expr, columnNames);
+  const filter = call.filter ? ` FILTER (WHERE ${text(call.filter)})` : '';
+  return `${call.function.name}(${call.distinct ? 'DISTINCT ' : ''}${call.args.map(text).join(', ')})${filter}`;
 }

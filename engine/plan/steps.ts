@@ -3,6 +3,7 @@ import type { Settings } from '../types/settings.js';
 import type { Field, SqlType } from '../types/sql-type.js';
 import type { AggregateCall, Constant, Expr, FunctionCall } from './expr.js';
 import type { IndexedJoinStep } from './join-steps.js';
+import type { OverStep } from './over-steps.js';
 import type { PullStep } from './pull-steps.js';
 
 /** What a step emits. */
@@ -121,6 +122,11 @@ export type RepartitionStep = StepOf<
     keyTopic: string;
     /** A foreign-key join moves messages, and leaves both its tables where they are. It ends the topic's name. */
     purpose: 'repartition' | 'messages';
+    /**
+     * Hashed in place of the key, which each change keeps, and in no format. A table's row that these move is
+     * deleted where it was, and no old row is sent.
+     */
+    by?: readonly Expr[];
   }
 >;
 
@@ -329,6 +335,7 @@ export type Step =
   | RepartitionStep
   | MaterializeStep
   | AggregateStep
+  | OverStep
   | EmitFinalStep
   | EmitAfterStep
   | EmitDistinctStep

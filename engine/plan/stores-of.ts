@@ -1,3 +1,4 @@
+import { overStores } from './over-steps.js';
 import type { AggregateWindow, PhysicalPlan, Step, StreamStreamJoinStep } from './steps.js';
 import { versionStores } from './version-stores.js';
 
@@ -59,6 +60,11 @@ export function storesOf(step: Step): readonly StoreDeclaration[] {
         store('groups', 'each group has a running result', step.window && windowRetentionMs(step.window)),
         ...expiry,
       ];
+    case 'top':
+    case 'firstRow':
+    case 'lag':
+    case 'frame':
+      return [...overStores(step).map(([role, reason]) => store(role, reason)), ...expiry];
     case 'emitFinal':
       return [store('pending', 'windows wait until they close')];
     case 'emitAfter':

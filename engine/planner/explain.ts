@@ -1,4 +1,4 @@
-import { describeExpr } from '../plan/expr-text.js';
+import { describeCall, describeExpr } from '../plan/expr-text.js';
 import type { AggregateCall, Expr } from '../plan/expr.js';
 import { directionText } from '../plan/sort-key.js';
 import { inputsOf, type AggregateWindow, type PhysicalPlan, type Step } from '../plan/steps.js';
@@ -7,6 +7,7 @@ import type { TopicLayout } from '../types/schema.js';
 import { growthWarnings } from './explain-growth.js';
 import { formatTimestamp } from '../types/temporal.js';
 import { planOptions, stepOptions } from './explain-options.js';
+import { describeOver } from './explain-over.js';
 
 /** The plan as a tree, from its output down to its sources, and then its stores and options. */
 export function explainPlan(plan: PhysicalPlan): string {
@@ -40,8 +41,7 @@ function section(title: string, lines: readonly string[]): string[] {
 
 function describeStep(step: Step, columnNames: readonly string[]): string {
   const text = (expr: Expr): string => describeExpr(expr, columnNames);
-  const callText = ({ function: { name }, args, distinct, filter }: AggregateCall): string =>
-    `${name}(${distinct ? 'DISTINCT ' : ''}${args.map(text).join(', ')})${filter ? ` FILTER (WHERE ${text(filter)})` : ''}`;
+  const callText = (call: AggregateCall): string => describeCall(call, columnNames);
   const key = step.shape.key.map((field) => field.name).join(', ');
   switch (step.kind) {
     case 'source':
@@ -66,11 +66,16 @@ function describeStep(step: Step, columnNames: readonly string[]): string {
     case 'rekey':
       return step.keys.length === 0 ? 'Drop the key' : `Key by ${step.keys.map(text).join(', ')}`;
     case 'repartition':
-      return `Repartition by ${key} into ${step.partitions} partitions`;
+      return `Repartition by ${step.by ? step.by.map(text).join(', ') || 'nothing' : key} into ${step.partitions} partitions`;
     case 'materialize':
       return 'Store the table';
     case 'aggregate':
       return `${step.calls.length === 0 ? 'Group' : `Aggregate ${step.calls.map(callText).join(', ')}`} by ${key}${describeWindow(step.window)}`;
+    case 'top':
+    case 'firstRow':
+    case 'lag':
+    case 'frame':
+      return describeOver(step, columnNames);
     case 'emitFinal':
       return `Emit each window once, ${step.closeAfterMs} ms after its end`;
     case 'emitAfter':

@@ -1,6 +1,6 @@
-import { sameExpr } from '../plan/expr-walk.js';
+import { conjunctsOf, sameExpr } from '../plan/expr-walk.js';
 import type { Expr } from '../plan/expr.js';
-import type { Heading } from './relation.js';
+import type { Heading, Relation } from './relation.js';
 
 /** Which key column an expression stands for, or -1. */
 export function keyIndexOf(relation: Heading, expr: Expr): number {
@@ -27,4 +27,15 @@ export function keySlotOf(relation: Heading, expr: Expr): number | null {
   if (relation.window === undefined || expr.kind !== 'column') return null;
   const bound = expr.index - relation.window.startColumn;
   return bound === 0 || bound === 1 ? relation.key.length + bound : null;
+}
+
+/** A producer puts a record without a key into any partition. */
+export function mayLackKey(relation: Relation): boolean {
+  if (relation.kind === 'table' || relation.op === 'changes') return false;
+  if (relation.op !== 'filter') return true;
+  const provesKey = (condition: Expr): boolean =>
+    condition.kind === 'not' &&
+    condition.operand.kind === 'isNull' &&
+    keyIndexOf(relation, condition.operand.operand) >= 0;
+  return !conjunctsOf(relation.predicate).some(provesKey) && mayLackKey(relation.input);
 }

@@ -1,5 +1,6 @@
 import type { Span } from '../../parser/errors.js';
 import type { AggregateCall, Expr, FunctionCall } from '../plan/expr.js';
+import type { OverStep } from '../plan/over-steps.js';
 import type { AsTableStep, GatherStep, SliceStep } from '../plan/pull-steps.js';
 import type {
   AggregateWindow,
@@ -137,6 +138,11 @@ export type PullRelation =
   | RelationOf<'asTable', { input: Relation } & Pick<AsTableStep, 'numbered'>>
   | RelationOf<'slice', { input: Relation } & Pick<SliceStep, 'offset' | 'limit'>>;
 
+type WorkOf<Step> = Step extends OverStep ? Omit<Step, 'name' | 'shape' | 'input' | 'ttlMs'> : never;
+export type OverWork = WorkOf<OverStep>;
+/** A ranking, or some of a query's other calls with OVER. */
+export type Over = RelationOf<'over', { input: Relation; work: OverWork }>;
+
 /** The logical plan. Any node can be the input of any other. Its `name` names the steps made from it. */
 export type Relation =
   | Scan
@@ -149,6 +155,7 @@ export type Relation =
   | FlatMap
   | PartitionBy
   | Aggregate
+  | Over
   | Join
   | ForeignKeyJoin
   | ManyToManyJoin

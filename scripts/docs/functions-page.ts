@@ -1,4 +1,5 @@
 import type { AggregateFunction, Example, FunctionDefinition } from '../../engine/functions/definition.js';
+import { overFunctions } from '../../engine/functions/over-functions.js';
 import { builtInFunctions } from '../../engine/functions/registry.js';
 import { code, page, table, text } from './markdown.js';
 import { foldedSignatures } from './signatures.js';
@@ -67,7 +68,21 @@ export function functionsPage(): string {
       all.filter((definition) => definition.category === category).map(rowOf),
     ),
   ]);
-  return page('Functions', 'engine/functions/', [INTRODUCTION.trim(), ...sections]);
+  return page('Functions', 'engine/functions/', [INTRODUCTION.trim(), ...sections, ...overSection()]);
+}
+
+function overSection(): string[] {
+  const rows = overFunctions.map((each) => [
+    foldedSignatures(each)
+      .map(({ text: form }) => code(form))
+      .join('<br>'),
+    text(each.doc),
+  ]);
+  return [
+    '## Window functions',
+    'They need `OVER`, which any aggregate can have too. [Ranking and OVER](sql/ranking.md) has examples.',
+    table(['Function', 'Result'], rows),
+  ];
 }
 
 function rowOf(definition: FunctionDefinition): string[] {

@@ -1,5 +1,5 @@
 // Folds a function's overloads into a few lines.
-import type { FunctionDefinition, Overload } from '../../engine/functions/definition.js';
+import type { FunctionDescription } from '../../engine/functions/over-functions.js';
 import { formatPattern } from '../../engine/functions/signature.js';
 
 export interface Signature {
@@ -17,7 +17,7 @@ interface Form {
 const TYPE_WORD = /\b[A-Z][A-Z_]+\b/g;
 const SEPARATOR = ';';
 
-export function foldedSignatures({ name, overloads }: FunctionDefinition): Signature[] {
+export function foldedSignatures({ name, overloads }: FunctionDescription): Signature[] {
   const families = new Map<string, string[]>();
   for (const spelt of overloads.map(spell)) {
     const skeleton = spelt.replace(TYPE_WORD, '');
@@ -34,7 +34,7 @@ export function foldedSignatures({ name, overloads }: FunctionDefinition): Signa
   });
 }
 
-function spell({ params, returns }: Overload<unknown>): string {
+function spell({ params, returns }: FunctionDescription['overloads'][number]): string {
   const spelt = params.map(
     ({ name, type, variadic }) => `${name} ${formatPattern(type)}${variadic ? '…' : ''}`,
   );

@@ -1,11 +1,15 @@
-import type { FunctionDefinition, FunctionRegistry } from '../../engine/functions/definition.js';
+import type { FunctionRegistry } from '../../engine/functions/definition.js';
+import { overFunctions, type FunctionDescription } from '../../engine/functions/over-functions.js';
 import { formatPattern } from '../../engine/functions/signature.js';
 import type { EntityBody } from '../statements/action.js';
 import { MILLRACE_VERSION } from '../version.js';
 import { byName } from './by-name.js';
 
 export function listFunctions(registry: FunctionRegistry): EntityBody {
-  const functions = byName(registry.all()).map(({ name, kind, category }) => ({
+  const functions = byName([
+    ...registry.all(),
+    ...overFunctions.filter(({ name }) => !registry.find(name)),
+  ]).map(({ name, kind, category }) => ({
     name,
     type: kind,
     category,
@@ -13,7 +17,7 @@ export function listFunctions(registry: FunctionRegistry): EntityBody {
   return { '@type': 'function_names', functions };
 }
 
-export function describeFunction({ name, kind, doc, overloads, path }: FunctionDefinition): EntityBody {
+export function describeFunction({ name, kind, doc, overloads, path }: FunctionDescription): EntityBody {
   const functions = overloads.map(({ params, returns }) => ({
     arguments: params.map((param) => ({
       name: param.name,

@@ -207,6 +207,7 @@ test('SHOW TYPES spells nested types', async () => {
 test('SHOW FUNCTIONS and DESCRIBE FUNCTION', async () => {
   const [{ functions }, ucase] = await (await testServer()).run('SHOW FUNCTIONS; DESCRIBE FUNCTION ucase;');
   expect(functions).toContainEqual({ name: 'SUM', type: 'AGGREGATE', category: expect.any(String) });
+  expect(functions).toContainEqual({ name: 'LAG', type: 'AGGREGATE', category: 'WINDOW' });
   expect(ucase).toMatchObject({
     '@type': 'describe_function',
     name: 'UCASE',

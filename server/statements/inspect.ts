@@ -1,4 +1,5 @@
 import type { FunctionRegistry } from '../../engine/functions/definition.js';
+import { findOverFunction } from '../../engine/functions/over-functions.js';
 import { functionsFor } from '../../engine/plugins/load.js';
 import { findSource } from '../../engine/planner/find-source.js';
 import type { CommandStatement } from '../../engine/planner/planned.js';
@@ -99,7 +100,7 @@ function prepareShow(what: StatementOf<'show'>['what'], context: StatementContex
 }
 
 function prepareDescribeFunction({ text, span }: Name, functions: FunctionRegistry): Answer {
-  const definition = functions.find(text.toUpperCase());
+  const definition = functions.find(text.toUpperCase()) ?? findOverFunction(text);
   if (definition !== undefined) return () => describeFunction(definition);
   const names = functions.all().map(({ name }) => name);
   throw new SqlError(`There is no function ${text}`, {

@@ -47,10 +47,12 @@ function overloadsFor(end: End): Overload<Accumulator>[] {
       prepare: ({ constants }) => single(end, constants[1] !== false),
     }),
     ...signatures([T('value'), literal(integer('n')), ignoreNulls], array(T), {
-      prepare({ constants: [, count, ignore] }) {
+      prepare({ constants: [, count, ignore], slides }) {
         if (typeof count !== 'number' || count < 1)
           throw new UsageError('The number of values to keep must be 1 or more');
-        return several(end, count, ignore !== false);
+        const accumulator = several(end, count, ignore !== false);
+        if (!slides || end === 'earliest') return accumulator;
+        return { ...accumulator, merge: (a: Entry[], b: Entry[]) => a.concat(b).slice(-count) };
       },
     }),
   ];

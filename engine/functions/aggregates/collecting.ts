@@ -38,6 +38,19 @@ function collectList(limit: number): Accumulator {
   };
 }
 
+/** A list with a limit has forgotten the value that would move up, so it can only merge. */
+function slidingList(limit: number): Accumulator {
+  const { initial, add, merge, result } = collectList(limit);
+  const remove = (items: Value[], value: Value): Value[] => {
+    items.splice(
+      items.findIndex((item) => equalValues(item, value)),
+      1,
+    );
+    return items;
+  };
+  return { initial, add, merge, result, ...(limit === Infinity && { remove }) };
+}
+
 function collectSet(limit: number): Accumulator {
   return {
     initial: () => [],
@@ -100,7 +113,11 @@ export const collectingAggregates = [
     doc: 'All values in order of arrival, up to ksql.functions.collect_list.limit. NULLs count, except in standard mode.',
     examples: [over(['4', 'NULL', '4'], 'COLLECT_LIST(X)', '[4, null, 4]')],
     overloads: signatures([T('value')], array(T), {
-      prepare: (site) => byNullRule(site, collectList(limitOf(site, 'ksql.functions.collect_list.limit'))),
+      prepare: (site) =>
+        byNullRule(
+          site,
+          (site.slides ? slidingList : collectList)(limitOf(site, 'ksql.functions.collect_list.limit')),
+        ),
     }),
   }),
   aggregate('COLLECT_SET', {

@@ -157,7 +157,7 @@ class ExpressionBinder implements Binder {
   }
 
   private bindCall(call: Call): Expr {
-    if (call.over) throw new SqlError('OVER is not supported', { kind: 'unsupported', span: call.span });
+    if (call.over) return this.bindOver(call);
     const definition = findFunction(call, this.scope);
     if (definition.kind !== 'AGGREGATE' && (call.distinct ?? call.filter)) {
       const word = call.distinct ? 'DISTINCT' : 'FILTER';
@@ -173,6 +173,17 @@ class ExpressionBinder implements Binder {
       });
     }
     return this.scope.groupCall(call, definition.kind);
+  }
+
+  private bindOver(call: Call): Expr {
+    if (this.scope.overCall) return this.scope.overCall(call, this.scope);
+    throw new SqlError(
+      'OVER can only stand in SELECT and QUALIFY, and not inside an aggregate or another OVER',
+      {
+        span: call.span,
+        hint: 'To filter by its result, use QUALIFY. Otherwise compute it in a subquery.',
+      },
+    );
   }
 
   private bindCast(node: ExpressionOf<'cast'>): Expr {

@@ -3,6 +3,7 @@ import { SqlError, type Span } from '../../../parser/errors.js';
 import { didYouMean } from '../../../parser/suggest.js';
 import { callSiteOf } from '../../codegen/calls.js';
 import type { FunctionDefinition, Overload, TypePattern } from '../../functions/definition.js';
+import { findOverFunction } from '../../functions/over-functions.js';
 import { signatureOf } from '../../functions/signature.js';
 import type { Expr, FunctionRef, Lambda } from '../../plan/expr.js';
 import { DataError, UsageError } from '../../types/errors.js';
@@ -26,6 +27,12 @@ interface Candidate extends Match {
 export function findFunction({ name }: Call, { functions }: Scope): FunctionDefinition {
   const definition = functions.find(name.text.toUpperCase());
   if (definition !== undefined) return definition;
+  if (findOverFunction(name.text) !== undefined) {
+    throw new SqlError(`${name.text} needs OVER, which says among which rows it counts`, {
+      span: name.span,
+      hint: `Write ${name.text}(…) OVER (PARTITION BY … ORDER BY …).`,
+    });
+  }
   const names = functions.all().map((known) => known.name);
   throw new SqlError(`There is no function ${name.text}`, {
     span: name.span,

@@ -15,4 +15,6 @@ export interface Scope {
   hasColumn(name: string): boolean;
   /** Stands in for a call of an aggregate or table function, or refuses it if it has no place here. */
   groupCall(call: Call, kind: 'AGGREGATE' | 'TABLE'): Expr;
+  /** Stands in for a call with OVER, whose parts it binds in `scope`. Only SELECT and QUALIFY have it. */
+  readonly overCall?: ((call: Call, scope: Scope) => Expr) | undefined;
 }

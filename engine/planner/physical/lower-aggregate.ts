@@ -1,8 +1,6 @@
-import { conjunctsOf } from '../../plan/expr-walk.js';
-import type { Expr } from '../../plan/expr.js';
 import type { Shape } from '../../plan/steps.js';
-import { coversKeyOf, isKeyOf, keyIndexOf } from '../keys.js';
-import type { Aggregate, Relation } from '../relation.js';
+import { coversKeyOf, isKeyOf, mayLackKey } from '../keys.js';
+import type { Aggregate } from '../relation.js';
 import type { Lower, Needs } from './needs.js';
 import { shapeOf, type Flow, type PlanBuilder } from './plan-builder.js';
 
@@ -67,15 +65,4 @@ function byGroup(relation: Aggregate, rows: Flow, { key }: Shape, plan: PlanBuil
   if (!isScattered || partitions === 1) return flow;
   const isOneGroup = relation.key.every(({ constant }) => constant);
   return plan.repartition(`${name}-input`, flow, isOneGroup ? 1 : partitions, plan.hashingFor(key));
-}
-
-/** A producer puts a record without a key into any partition. */
-function mayLackKey(relation: Relation): boolean {
-  if (relation.kind === 'table' || relation.op === 'changes') return false;
-  if (relation.op !== 'filter') return true;
-  const provesKey = (condition: Expr): boolean =>
-    condition.kind === 'not' &&
-    condition.operand.kind === 'isNull' &&
-    keyIndexOf(relation, condition.operand.operand) >= 0;
-  return !conjunctsOf(relation.predicate).some(provesKey) && mayLackKey(relation.input);
 }

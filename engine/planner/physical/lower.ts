@@ -10,6 +10,7 @@ import { lowerAggregate } from './lower-aggregate.js';
 import { lowerForeignKeyJoin } from './lower-foreign-key-join.js';
 import { lowerJoin } from './lower-join.js';
 import { lowerManyToManyJoin } from './lower-many-to-many-join.js';
+import { lowerOver } from './lower-over.js';
 import { lowerProcess } from './lower-process.js';
 import { lowerPull } from './lower-pull.js';
 import { lowerChanges, lowerDerived, lowerUnion } from './lower-subquery.js';
@@ -78,6 +79,8 @@ export function lower(relation: Relation, needs: Needs, plan: PlanBuilder): Flow
       return lowerProcess(relation, lower(relation.input, {}, plan), needs.ttlMs, plan);
     case 'partitionBy':
       return lowerPartitionBy(relation, lower(relation.input, { ttlMs: needs.ttlMs }, plan), plan);
+    case 'over':
+      return lowerOver(relation, oldRows, needs, plan, lowerInput);
     case 'aggregate':
       return lowerAggregate(relation, oldRows, needs.ttlMs, plan, lowerInput);
     case 'foreignKeyJoin': {

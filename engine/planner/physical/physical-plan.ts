@@ -57,7 +57,7 @@ export function finalProjection(
 export function physicalPlan(relation: Relation, request: PlanRequest): PhysicalPlan {
   const { settings, end, options, ttlMs, historyMs } = request;
   const plan = new PlanBuilder(settings, end?.kind === 'sink' ? hashingOf(end.layout) : undefined);
-  const expiresWithin = relation.kind === 'stream' || groupsStream(relation);
+  const expiresWithin = relation.kind === 'stream' || forgetsRows(relation);
   const routesTable = end?.kind === 'sink' && end.routed === true && relation.kind === 'table';
   // A store of its own would keep every window for ever, so windows bring their old rows along.
   const routing = routesTable && relation.window !== undefined && { oldRows: ROUTED_REASON };
@@ -95,10 +95,10 @@ export function physicalPlan(relation: Relation, request: PlanRequest): Physical
   };
 }
 
-/** Such a table expires by forgetting its groups. Any other only hides rows that its inputs still have. */
-function groupsStream(relation: Relation): boolean {
+/** Such a table expires by forgetting its groups or its ranked rows. Any other only hides rows that its inputs still have. */
+function forgetsRows(relation: Relation): boolean {
   const origin = beneathRowSteps(relation);
-  return origin.op === 'aggregate' && origin.input.kind === 'stream';
+  return origin.op === 'over' || (origin.op === 'aggregate' && origin.input.kind === 'stream');
 }
 
 function calm(input: Flow, calming: Calming | undefined, plan: PlanBuilder): Flow {

@@ -59,12 +59,16 @@ export function planAggregation(query: Query, from: NamedRelation, context: Quer
       kind === 'AGGREGATE' ? collector.columnFor(call) : rows.groupCall(call, kind),
   };
   const generator = new NameGenerator(names);
-  const items = bindSelectList(query.select, { names, scope, generator, star: plainStar(names) }).map(
-    (item) => ({
-      ...item,
-      expr: overGroups(item.expr, keys, input, item.span),
-    }),
-  );
+  const items = bindSelectList(query.select, {
+    names,
+    scope,
+    generator,
+    star: plainStar(names),
+    overCall: context.overCall,
+  }).map((item) => ({
+    ...item,
+    expr: overGroups(item.expr, keys, input, item.span),
+  }));
   const having =
     query.having && overGroups(bindPredicate(query.having, scope, 'HAVING'), keys, input, query.having.span);
   checkCalls(query, collector, input, context);

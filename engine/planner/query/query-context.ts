@@ -1,4 +1,5 @@
 import type { Query } from '../../../parser/ast.js';
+import type { Scope } from '../expressions/scope.js';
 import type { PlanContext } from '../planned.js';
 import type { BoundQuery } from './bound-query.js';
 import type { NamedRelation } from './scan.js';
@@ -13,7 +14,7 @@ export interface QueryUse {
 }
 
 /** Where a query stands in its statement. */
-export interface QueryContext extends PlanContext, QueryUse {
+export interface QueryContext extends PlanContext, QueryUse, Pick<Scope, 'overCall'> {
   /** Starts the names of the query's steps. Empty for the outermost query. */
   readonly scope: string;
   /** The WITH queries in reach. Each is planned for the alias under which FROM reads it. */

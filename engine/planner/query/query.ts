@@ -11,7 +11,9 @@ import { followsStandard, isGrouped } from './grouping.js';
 import { checkKnownType } from './key-type.js';
 import { rowScope } from './namespace.js';
 import { bindOrdered, checkUnordered } from './order-by.js';
+import { planOver } from './over.js';
 import { mentionsRowTime, type QueryContext, type QueryUse } from './query-context.js';
+import { withRankLimits } from './rank-limits.js';
 import { planRowQuery } from './row-query.js';
 import type { NamedRelation } from './scan.js';
 import { planDistinct } from './select-distinct.js';
@@ -26,7 +28,7 @@ export function bindQuery(
 ): Promise<BoundQuery> {
   const readsRowTime = mentionsRowTime(query);
   return bindIn(
-    query,
+    withRankLimits(query),
     { ...context, ...use, scope: '', named: new Map(), readsRowTime, bind: bindIn },
     adapt,
   );
@@ -70,11 +72,9 @@ function whereOver(from: NamedRelation, { where }: Query, context: QueryContext)
 }
 
 function bindOver(from: NamedRelation, query: Query, context: QueryContext): BoundQuery {
-  if (query.qualify) throw new SqlError('QUALIFY is not supported', { span: query.span });
-
-  return isGrouped(query, context)
-    ? planAggregation(query, from, context)
-    : planRowQuery(query, from, context);
+  return planOver(query, from.names, context, (select, inner) =>
+    isGrouped(select, inner) ? planAggregation(select, from, inner) : planRowQuery(select, from, inner),
+  );
 }
 
 /** FOR SYSTEM_TIME AS OF reads one moment, which only a pull query does. */

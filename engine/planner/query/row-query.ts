@@ -5,13 +5,13 @@ import { sameExpr } from '../../plan/expr-walk.js';
 import type { Expr } from '../../plan/expr.js';
 import type { Scope } from '../expressions/scope.js';
 import { isKeyOf } from '../keys.js';
-import type { PlanContext } from '../planned.js';
 import { headingOf, type Relation } from '../relation.js';
 import type { BoundQuery, KeySpelling } from './bound-query.js';
 import { CallCollector } from './call-collector.js';
 import { NameGenerator, starName } from './generated-names.js';
 import { bindKeyList } from './key-list.js';
 import { exprOf, qualifiedName, rowScope, type NamedColumn, type Namespace } from './namespace.js';
+import type { QueryContext } from './query-context.js';
 import type { NamedRelation } from './scan.js';
 import { bindSelectList, plainStar, starColumn, type StarColumn } from './select-list.js';
 
@@ -19,7 +19,7 @@ import { bindSelectList, plainStar, starColumn, type StarColumn } from './select
 export function planRowQuery(
   query: Query,
   { relation: input, names }: NamedRelation,
-  context: PlanContext,
+  context: QueryContext,
 ): BoundQuery {
   const collector = new CallCollector(
     input.columns.length,
@@ -30,12 +30,13 @@ export function planRowQuery(
     ...rows,
     groupCall: (call, kind) => (kind === 'TABLE' ? collector.columnFor(call) : rows.groupCall(call, kind)),
   };
+  const { overCall } = context;
   const generator = new NameGenerator(names);
   const written = query.partitionBy && keyExpressions(query.partitionBy);
   const keys = written && bindKeyList(written, scope, 'PARTITION BY');
 
   if (written === undefined || keys === undefined || (input.kind === 'table' && isKeyOf(input, keys))) {
-    const items = bindSelectList(query.select, { names, scope, generator, star: plainStar(names) });
+    const items = bindSelectList(query.select, { names, scope, generator, star: plainStar(names), overCall });
     return {
       relation: withTableFunctions(input, collector),
       items,
@@ -53,7 +54,7 @@ export function planRowQuery(
     );
   }
   const star = partitionedStar(written, keys, names, generator);
-  const items = bindSelectList(query.select, { names, scope, generator, star });
+  const items = bindSelectList(query.select, { names, scope, generator, star, overCall });
   const exploded = withTableFunctions(input, collector);
   const keyNames = new NameGenerator(names);
   const key = keys.map((expr, index) => ({

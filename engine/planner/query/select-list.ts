@@ -31,6 +31,7 @@ export interface SelectEnvironment {
   readonly scope: Scope;
   readonly generator: NameGenerator;
   readonly star: readonly StarColumn[];
+  readonly overCall: Scope['overCall'];
 }
 
 export function starColumn(named: NamedColumn, names: Namespace): StarColumn {
@@ -42,7 +43,8 @@ export function plainStar(names: Namespace): StarColumn[] {
 }
 
 export function bindSelectList(select: readonly SelectItem[], environment: SelectEnvironment): Item[] {
-  return select.flatMap((item) => bindItem(item, environment));
+  const scope = { ...environment.scope, overCall: environment.overCall };
+  return select.flatMap((item) => bindItem(item, { ...environment, scope }));
 }
 
 export function checkDistinctNames(items: readonly Item[]): void {

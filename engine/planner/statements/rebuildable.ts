@@ -52,6 +52,8 @@ async function obstacleTo(step: Step, plan: PhysicalPlan, context: PlanContext):
   const feeders = feedersInTask(step, plan);
   const steps = [step, ...feeders];
   if (steps.some(({ kind }) => kind === 'process')) return 'a processor need not do the same twice';
+  if (step.kind === 'top' && step.retracts)
+    return "the order of a table's tied rows depends on updates that compaction removes";
   const volatile = volatileCallIn(steps, context.functions);
   if (volatile !== undefined) return `${volatile}() gives another result each time`;
   for (const feeder of feeders) {

@@ -87,7 +87,8 @@ function storeIn(keeper: PersistentQuery): TableStore | undefined {
       steps.some((other) => other.kind === 'materialize' && other.history)
     )
       return undefined;
-    if (step.kind === 'materialize' || step.kind === 'aggregate') return { keeper, store: step, onRead };
+    if (step.kind === 'materialize' || step.kind === 'aggregate' || step.kind === 'top')
+      return { keeper, store: step, onRead };
     if (step.kind === 'filter' || step.kind === 'project') onRead.unshift({ ...step, settings });
     else if (!KEEPS_ROWS.has(step.kind)) return undefined;
     const { input } = step;

@@ -1,4 +1,4 @@
-import type { AggregateStep, MaterializeStep } from '../../plan/steps.js';
+import type { StoringStep } from '../../operators/stored-rows.js';
 import { logsStores, storesOf } from '../../plan/stores-of.js';
 import type { StateLocation } from '../../state/task-state.js';
 import { UsageError } from '../../types/errors.js';
@@ -10,13 +10,13 @@ import type { TaskSupervisor } from './task-supervisor.js';
 /** A step's committed rows, and the state of each task that has any. */
 export interface StoredStep {
   readonly queryId: string;
-  readonly step: AggregateStep | MaterializeStep;
+  readonly step: StoringStep;
   readonly locations: readonly StateLocation[];
 }
 
 /** A step that stores a table, and the tasks that share it. */
 export interface Table {
-  readonly step: AggregateStep | MaterializeStep;
+  readonly step: StoringStep;
   readonly stage: string;
   readonly partitions: readonly number[];
 }
@@ -24,7 +24,7 @@ export interface Table {
 export function tableOf(query: PersistentQuery, stepName: string): Table {
   for (const { name: stage, steps, tasks } of query.stages) {
     const step = steps.find(({ name }) => name === stepName);
-    if (step?.kind === 'aggregate' || step?.kind === 'materialize') {
+    if (step?.kind === 'aggregate' || step?.kind === 'materialize' || step?.kind === 'top') {
       return { step, stage, partitions: tasks.map(({ job }) => job.partition) };
     }
   }

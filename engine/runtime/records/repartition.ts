@@ -1,8 +1,14 @@
+import { compileProjection } from '../../codegen/compile.js';
 import { prepareEncoder } from '../../formats/formats.js';
 import type { BatchReader } from '../../log/batch-reader.js';
 import type { Emit } from '../../operators/operator.js';
+import type { Expr } from '../../plan/expr.js';
+import { functionsFor } from '../../plugins/load.js';
 import type { RepartitionStep } from '../../plan/steps.js';
+import { writeKey } from '../../state/key-codec.js';
 import { ValueReader, writeValue } from '../../state/value-codec.js';
+import type { ByteWriter } from '../../types/byte-writer.js';
+import { equalValues } from '../../types/compare.js';
 import { DataError } from '../../types/errors.js';
 import type { Key, Row } from '../../types/value.js';
 import { QueryError } from '../failure.js';
@@ -20,6 +26,7 @@ export async function createRepartitionWriter(
   to: Destination,
   context: RecordContext,
 ): Promise<Emit> {
+  if (step.by) return createPlacer(step, step.by, to, context);
   const { keyTopic: topic, keyFields: fields } = step;
   // Rows whose key is NULL must meet in one partition too.
   const format = { ...step.keyFormat, nullKeys: true } as const;
@@ -37,12 +44,46 @@ export async function createRepartitionWriter(
       context.processingLog.unencodable(step.name, { topic, target: 'key' }, message, key, fields);
       return;
     }
-    out.byte(FORMAT_VERSION);
-    writeValue(key, out);
-    writeValue(row, out);
-    writeValue(old, out);
+    writeChange(key, row, old, out);
     writer.send(to, true, timeMs, context.headers);
   };
+}
+
+/** Places each change by values of its row. The key codec gives equal values equal bytes, NULL included. */
+function createPlacer(
+  { shape }: RepartitionStep,
+  by: readonly Expr[],
+  to: Destination,
+  context: RecordContext,
+): Emit {
+  const { settings } = context;
+  // The step that follows computes them again, and reports what fails.
+  const placeOf = compileProjection(by, {
+    functions: functionsFor(settings),
+    settings,
+    report: () => undefined,
+  });
+  const types = by.map(({ type }) => type);
+  const writer = new RecordWriter((place, out) => (writeKey(place, types, out), true), undefined);
+  const send = (place: Row, key: Key | null, row: Row | null, timeMs: number): void => {
+    writer.writeKey(place);
+    writeChange(key, row, null, writer.out);
+    writer.send(to, true, timeMs, context.headers);
+  };
+  return (key, row, old, timeMs) => {
+    const place = row && placeOf(row);
+    // A table comes without old rows only if the values are constants.
+    const oldPlace = shape.kind === 'table' && !shape.oldRows ? placeOf([]) : old && placeOf(old);
+    if (oldPlace !== null && !equalValues(oldPlace, place)) send(oldPlace, key, null, timeMs);
+    if (place !== null) send(place, key, row, timeMs);
+  };
+}
+
+function writeChange(key: Key | null, row: Row | null, old: Row | null, out: ByteWriter): void {
+  out.byte(FORMAT_VERSION);
+  writeValue(key, out);
+  writeValue(row, out);
+  writeValue(old, out);
 }
 
 export class RepartitionReceiver implements RecordReceiver {
