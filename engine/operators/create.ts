@@ -16,6 +16,7 @@ import {
 import { Gather } from './gather.js';
 import { createJoinIndex } from './join-index.js';
 import { createJoinResolve } from './join-resolve.js';
+import { createFollowingLookup, createLookup } from './lookup.js';
 import { ManyToManyJoin } from './many-to-many-join.js';
 import { createMaterialize } from './materialize.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
@@ -90,6 +91,9 @@ export function createOperator(
       return createStreamTableJoin(step, input, right, context, state(), emit);
     case 'streamStreamJoin':
       return new StreamStreamJoin(step, input, right, context, state(), emit);
+    case 'lookup':
+      if (step.follows) return createFollowingLookup(step, input, right, state(), emit);
+      return createLookup(step, right, context, state(), emit);
     case 'foreignKeySubscribe':
       return createForeignKeySubscribe(step, input, context, state(), emit);
     case 'foreignKeyLookup':

@@ -6,11 +6,11 @@ import type {
 } from '../plan/steps.js';
 import { compilePredicate, compileProjection } from '../codegen/compile.js';
 import type { TaskState } from '../state/open-state.js';
-import { compareValues, equalValues } from '../types/compare.js';
-import { isComposite } from '../types/sql-type.js';
+import { equalValues } from '../types/compare.js';
 import type { Key, Row } from '../types/value.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { isWholeKey, wholeKeyTypes, nullRow } from './shapes.js';
+import { Subscriptions } from './subscriptions.js';
 import { storeName } from '../plan/stores-of.js';
 
 /*
@@ -21,12 +21,8 @@ import { storeName } from '../plan/stores-of.js';
  */
 
 /** `announce` asks for an answer even if it is "no row". */
-type Request = [ended: number | null, version: number, leftKey: Key, left: Row | null, announce: boolean];
-type Subscription = [leftKey: Key, left: Row, timeMs: number];
+type Request = [version: number, leftKey: Key, left: Row | null, announce: boolean];
 type Answer = [version: number, joined: Row | null];
-
-/** A subscription's place in its list is its version, which never expires. */
-const FOR_EVER_MS = 2 ** 52;
 
 export function createForeignKeySubscribe(
   step: ForeignKeySubscribeStep,
@@ -46,15 +42,15 @@ export function createForeignKeySubscribe(
   const receive: Emit = (key, row, _old, timeMs) => {
     if (key === null) return;
     const entry = subscribed.entry(key);
-    const [oldForeignKey, oldVersion] = (entry.row ?? [null, null]) as [Key, number] | [null, null];
+    const oldForeignKey = entry.row;
     const foreignKey = row === null ? oldForeignKey : foreignKeyOf(row);
     if (foreignKey === null) return;
     const version = subscribed.nextSequence();
-    subscribed.update(entry, row && [foreignKey, version], timeMs);
+    subscribed.update(entry, row && foreignKey, timeMs);
 
     const moved = oldForeignKey !== null && !equalValues(oldForeignKey, foreignKey);
-    if (moved) send(oldForeignKey, [oldVersion, version, key, null, false], timeMs);
-    send(foreignKey, [moved ? null : oldVersion, version, key, row, oldForeignKey !== null], timeMs);
+    if (moved && isWholeKey(oldForeignKey)) send(oldForeignKey, [version, key, null, false], timeMs);
+    send(foreignKey, [version, key, row, oldForeignKey !== null], timeMs);
   };
   return { inputs: [receive] };
 }
@@ -68,11 +64,6 @@ export function createForeignKeyLookup(
 ): Operator {
   const keyTypes = wholeKeyTypes(right);
   const rightRows = state.keyValueStore(storeName(step, 'right'), { keyTypes, upgrade: unchanged });
-  const subscriptions = state.listStore(storeName(step, 'left'), {
-    keyTypes,
-    retentionMs: FOR_EVER_MS,
-    upgrade: unchanged,
-  });
   const noMatch = step.type === 'LEFT' ? nullRow(right.columns.length) : null;
   const holds = step.condition && compilePredicate(step.condition, context);
   const join = (left: Row | null, match: Row | null): Row | null => {
@@ -81,30 +72,15 @@ export function createForeignKeyLookup(
     if (pair !== null && (holds === undefined || holds(pair))) return pair;
     return noMatch && left.concat(noMatch);
   };
-  const ordered = step.shape.key.every(({ type }) => !isComposite(type));
-
-  const subscribe = (foreignKey: Key, [ended, version, leftKey, left]: Request, timeMs: number): void => {
-    const list = subscriptions.open(foreignKey, ended ?? version);
-    // Tasks count versions apart, so several left keys can share one.
-    for (
-      let index = ended === null ? Infinity : list.indexFrom(ended);
-      list.items[index]?.timeMs === ended;
-      index++
-    ) {
-      if (equalValues(list.items[index]!.row[0]!, leftKey)) subscriptions.remove(list, index, 1);
-    }
-    if (left === null) return;
-    subscriptions.advance(version);
-    subscriptions.insert(list, version, subscriptions.nextSequence(), [
-      leftKey,
-      left,
-      timeMs,
-    ] satisfies Subscription);
-  };
+  const subscriptions = new Subscriptions(step, keyTypes, context, state, (foreignKey, changedMs) => {
+    const match = rightRows.get(foreignKey)?.row ?? null;
+    return (leftKey, [version, left], timeMs) =>
+      emit(leftKey, [version, join(left, match)] satisfies Answer, null, Math.max(changedMs, timeMs));
+  });
 
   const onRequest: Emit = (foreignKey, row, _old, timeMs) => {
-    const [, version, leftKey, left, announce] = row as Request;
-    if (foreignKey !== null) subscribe(foreignKey, row as Request, timeMs);
+    const [version, leftKey, left, announce] = row as Request;
+    if (foreignKey !== null) subscriptions.set(foreignKey, leftKey, left && [version, left], timeMs);
     const match = foreignKey === null ? undefined : rightRows.get(foreignKey);
     const joined = join(left, match?.row ?? null);
     if (joined !== null || announce)
@@ -113,14 +89,9 @@ export function createForeignKeyLookup(
 
   const onRight: Emit = (key, row, _old, timeMs) => {
     if (!isWholeKey(key)) return;
+    if (step.ignoresRepeats && equalValues(rightRows.get(key)?.row ?? null, row)) return;
     rightRows.put(key, row, timeMs);
-    const items = subscriptions.find(key, 0)?.items ?? [];
-    for (const item of ordered
-      ? items.toSorted((a, b) => compareKeys(a.row[0] as Key, b.row[0] as Key))
-      : items) {
-      const [leftKey, left, leftTimeMs] = item.row as Subscription;
-      emit(leftKey, [item.timeMs, join(left, row)] satisfies Answer, null, Math.max(timeMs, leftTimeMs));
-    }
+    subscriptions.notify(key, timeMs);
   };
   return { inputs: [onRequest, onRight] };
 }
@@ -144,16 +115,4 @@ export function createForeignKeyResolve(step: ForeignKeyResolveStep, state: Task
 
 function unchanged(row: Row): Row {
   return row;
-}
-
-function compareKeys(a: Key, b: Key): number {
-  for (const [index, value] of a.entries()) {
-    const other = b[index] ?? null;
-    const order =
-      value === null || other === null
-        ? Number(other === null) - Number(value === null)
-        : compareValues(value, other);
-    if (order !== 0) return order;
-  }
-  return 0;
 }

@@ -1,4 +1,4 @@
-import type { MaterializeStep, StreamTableJoinStep } from '../plan/steps.js';
+import type { LookupStep, MaterializeStep, StreamTableJoinStep } from '../plan/steps.js';
 import { storeName } from '../plan/stores-of.js';
 import type { StoreOptions } from '../state/cached-store.js';
 import type { KeyValueStore } from '../state/key-value-store.js';
@@ -23,7 +23,7 @@ export interface TableRows {
 
 /** A plain table's store: each key's last row by offset, whatever its timestamp. */
 export function openTableRows(
-  step: MaterializeStep | StreamTableJoinStep,
+  step: MaterializeStep | StreamTableJoinStep | LookupStep,
   { role, keyTypes, upgrade, oldRows, emit }: TableRowsOptions,
   context: OperatorContext,
   state: TaskState,

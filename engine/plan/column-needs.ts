@@ -69,6 +69,9 @@ function inputNeeds(
     }
     case 'repartition':
       return { columns: [...passed, ...columnsIn(step.by ?? [])], key: step.by === undefined || later.key };
+    case 'lookup':
+      if (side === 1 || (durable && step.follows)) return everything;
+      return { columns: [...passed, ...columnsIn(step.keys)], key: later.key || step.follows === true };
     case 'aggregate':
       return { columns: columnsIn(step.calls.flatMap(expressionsOfCall)), key: true };
     case 'top':

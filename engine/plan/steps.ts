@@ -76,6 +76,8 @@ export type ProjectStep = StepOf<
     expressions: readonly Expr[];
     /** The last column gets the change's time in place of its expression. Never with old rows. */
     endsInTime?: true | undefined;
+    /** It ends a subquery in an expression. */
+    answersSubquery?: true | undefined;
   }
 >;
 
@@ -127,6 +129,10 @@ export type RepartitionStep = StepOf<
      * deleted where it was, and no old row is sent.
      */
     by?: readonly Expr[];
+    /** `by` is hashed in `keyFormat` after all, to line a stream up with a table. Null rows pass too. */
+    byIsKey?: true;
+    /** Every partition gets every change. */
+    broadcasts?: true;
   }
 >;
 
@@ -256,8 +262,25 @@ export type ForeignKeySubscribeStep = StepOf<
   'foreignKeySubscribe',
   { input: string; foreignKeys: readonly Expr[] }
 >;
-export type ForeignKeyLookupStep = StepOf<'foreignKeyLookup', JoinFields>;
+export type ForeignKeyLookupStep = StepOf<
+  'foreignKeyLookup',
+  JoinFields & { ignoresRepeats?: true | undefined }
+>;
 export type ForeignKeyResolveStep = StepOf<'foreignKeyResolve', { input: string }>;
+
+/** Appends to each left row the right row whose key is `keys`, or NULLs. The left key and null rows pass unchanged. */
+export type LookupStep = StepOf<
+  'lookup',
+  {
+    left: string;
+    right: string;
+    keys: readonly Expr[];
+    /** The left input is a table with the right one's key, and its rows follow changes on the right. */
+    follows?: true | undefined;
+    /** As for a stream-table join. */
+    ttlMs?: number | undefined;
+  }
+>;
 
 /** Writes the key and the row, which holds the layout's value columns, with the input record's headers. */
 export type SinkStep = StepOf<
@@ -346,6 +369,7 @@ export type Step =
   | ForeignKeySubscribeStep
   | ForeignKeyLookupStep
   | ForeignKeyResolveStep
+  | LookupStep
   | SinkStep
   | ResultStep
   | PullStep

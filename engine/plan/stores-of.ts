@@ -98,11 +98,19 @@ export function storesOf(step: Step): readonly StoreDeclaration[] {
         ...step.stores.map(({ name }) => store(name, `${step.processor} declares it`)),
         ...expiry.flatMap(({ reason }) => step.stores.map(({ name }) => store(`${name}-ages`, reason))),
       ];
+    case 'lookup':
+      if (step.follows) return [store('left', LOOKED_UP), store('right', LOOKED_UP)];
+      return [store('right', 'each row looks up the answer of a subquery'), ...expiry];
     case 'foreignKeySubscribe':
       return [store('left', 'a row that changes leaves the right row that it named')];
     case 'foreignKeyResolve':
       return [store('versions', 'results can overtake each other')];
     case 'foreignKeyLookup':
+      return [
+        store('left', LOOKED_UP),
+        store('right', LOOKED_UP),
+        store('subscribers', 'a right row that changes finds the left rows that name it'),
+      ];
     case 'manyToManyJoin':
     case 'tableTableJoin':
       return [store('left', LOOKED_UP), store('right', LOOKED_UP)];

@@ -66,6 +66,7 @@ function describeStep(step: Step, columnNames: readonly string[]): string {
     case 'rekey':
       return step.keys.length === 0 ? 'Drop the key' : `Key by ${step.keys.map(text).join(', ')}`;
     case 'repartition':
+      if (step.broadcasts) return `Copy to each of ${step.partitions} partitions`;
       return `Repartition by ${step.by ? step.by.map(text).join(', ') || 'nothing' : key} into ${step.partitions} partitions`;
     case 'materialize':
       return 'Store the table';
@@ -96,6 +97,8 @@ function describeStep(step: Step, columnNames: readonly string[]): string {
       return `${step.type} join of two tables`;
     case 'streamStreamJoin':
       return `${step.type} join of two streams, from ${step.beforeMs} ms before to ${step.afterMs} ms after, with ${step.graceMs} ms of grace`;
+    case 'lookup':
+      return `Look up the answer of a subquery by ${step.keys.map(text).join(', ')}`;
     case 'foreignKeySubscribe':
       return `Send each row to the right row with the key ${step.foreignKeys.map(text).join(', ') || '()'}`;
     case 'foreignKeyLookup':

@@ -45,7 +45,10 @@ export type Filter = RelationOf<
   'filter',
   { input: Relation; predicate: Expr; guardsStore?: true | undefined }
 >;
-export type Project = RelationOf<'project', { input: Relation; expressions: readonly Expr[] }>;
+export type Project = RelationOf<
+  'project',
+  { input: Relation; expressions: readonly Expr[]; answersSubquery?: true }
+>;
 /** The SELECT list of a subquery. Several relations may have the same one as their input, and it then runs once. */
 export type Derived = RelationOf<
   'derived',
@@ -117,8 +120,13 @@ export type ForeignKeyJoin = RelationOf<
     foreignKeys: readonly Expr[];
     /** Over the joined row. A pair that fails it is no match. */
     condition?: Expr | undefined;
+    /** A right row that is written again unchanged gives no output. */
+    ignoresRepeats?: true | undefined;
   }
 >;
+
+/** Each left row, under its own key, followed by the right row whose key is `keys`, or by NULLs. */
+export type Lookup = RelationOf<'lookup', { left: Relation; right: Relation; keys: readonly Expr[] }>;
 
 export type Processed = RelationOf<
   'process',
@@ -159,6 +167,7 @@ export type Relation =
   | Join
   | ForeignKeyJoin
   | ManyToManyJoin
+  | Lookup
   | Processed;
 
 export function headingOf({ kind, key, window, columns }: Heading): Heading {

@@ -71,6 +71,15 @@ export class OrderedStore {
     return root && this.neighbour(root, probe, 1);
   }
 
+  /** The next items above the probe, or the first ones: up to a page of them, and none only at the end. */
+  batchAfter(key: Key, probe: Row | undefined): Row[] {
+    const next = probe === undefined ? this.first(key) : this.after(key, probe);
+    if (next === undefined) return [];
+    let page = this.rootPage(key)!;
+    while (page[1] !== null) page = pageOf(this.child(page, this.slotIn(page, next)));
+    return page[0].slice(this.slotIn(page, next));
+  }
+
   /** The last item below the probe. */
   before(key: Key, probe: Row): Row | undefined {
     const root = this.rootPage(key);

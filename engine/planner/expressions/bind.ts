@@ -1,5 +1,5 @@
 import type { Call, ColumnReference, Expression, ExpressionOf } from '../../../parser/ast.js';
-import { SqlError } from '../../../parser/errors.js';
+import { SqlError, type Span } from '../../../parser/errors.js';
 import type { Expr, FunctionCall } from '../../plan/expr.js';
 import { findCaster } from '../../types/cast.js';
 import { BOOLEAN, formatType, type SqlType } from '../../types/sql-type.js';
@@ -39,6 +39,14 @@ export function bindGroupCall(call: Call, scope: Scope): FunctionCall {
     throw new SqlError('Only scalar functions take lambdas', { span: call.span });
   }
   return { ...resolved, args };
+}
+
+export function refuseSubquery(span: Span): never {
+  throw new SqlError('A subquery cannot stand here', {
+    kind: 'unsupported',
+    span,
+    hint: 'It can stand in WHERE, HAVING and SELECT, outside lambdas, table functions and OVER. Select it in a subquery in FROM, and use that column here.',
+  });
 }
 
 class ExpressionBinder implements Binder {
@@ -142,7 +150,7 @@ class ExpressionBinder implements Binder {
       case 'inQuery':
       case 'exists':
       case 'scalarQuery':
-        throw new SqlError('A subquery cannot stand here', { kind: 'unsupported', span: node.span });
+        return this.scope.subquery?.(node, this) ?? refuseSubquery(node.span);
       case 'lambda':
         throw new SqlError('A lambda can only be an argument of a function such as TRANSFORM', {
           span: node.span,

@@ -1,8 +1,9 @@
-import type { Call, ColumnReference } from '../../../parser/ast.js';
+import type { Call, ColumnReference, ExpressionOf } from '../../../parser/ast.js';
 import type { FunctionRegistry } from '../../functions/definition.js';
 import type { Expr } from '../../plan/expr.js';
 import type { Settings } from '../../types/settings.js';
 import type { SqlType } from '../../types/sql-type.js';
+import type { Binder } from './binder.js';
 
 /** What names mean at one place in a statement. Its methods throw SqlError. */
 export interface Scope {
@@ -17,4 +18,7 @@ export interface Scope {
   groupCall(call: Call, kind: 'AGGREGATE' | 'TABLE'): Expr;
   /** Stands in for a call with OVER, whose parts it binds in `scope`. Only SELECT and QUALIFY have it. */
   readonly overCall?: ((call: Call, scope: Scope) => Expr) | undefined;
+  /** Stands in for a subquery, where one may stand. */
+  readonly subquery?:
+    ((node: ExpressionOf<'inQuery' | 'exists' | 'scalarQuery'>, binder: Binder) => Expr) | undefined;
 }

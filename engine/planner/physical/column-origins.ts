@@ -19,6 +19,7 @@ const PASSES_COLUMNS = new Set<Step['kind']>([
   'streamStreamJoin',
   'tableTableJoin',
   'joinResolve',
+  'lookup',
 ]);
 
 /** Names each column of a step by the step that made it, which stays true when other columns move it. */

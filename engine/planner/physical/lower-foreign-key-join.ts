@@ -1,11 +1,15 @@
 import type { Shape } from '../../plan/steps.js';
-import type { ForeignKeyJoin } from '../relation.js';
+import type { ForeignKeyJoin, Heading } from '../relation.js';
 import { lineUp } from './lower-join.js';
 import { ownHashing } from './partitioning.js';
 import { shapeOf, type Flow, type PlanBuilder } from './plan-builder.js';
 
+export function hasOneRow({ key, window }: Heading): boolean {
+  return window === undefined && key.every(({ constant }) => constant);
+}
+
 export function lowerForeignKeyJoin(join: ForeignKeyJoin, left: Flow, right: Flow, plan: PlanBuilder): Flow {
-  const { name, type, foreignKeys, condition } = join;
+  const { name, type, foreignKeys, condition, ignoresRepeats } = join;
   const shape = shapeOf(join, false);
   const messages = (to: Shape): Shape => ({ ...to, kind: 'stream', columns: [], oldRows: false });
   const { partitions, hashing = ownHashing(shape.key) } = left.partitioning;
@@ -20,7 +24,11 @@ export function lowerForeignKeyJoin(join: ForeignKeyJoin, left: Flow, right: Flo
     },
     { partitions, byKey: false },
   );
-  const [requests, rows] = lineUp(name, subscribed, right, plan);
+  // Otherwise all left rows would travel to one partition.
+  const copiesRight = hasOneRow(join.right) && partitions > 1;
+  const [requests, rows] = copiesRight
+    ? [subscribed, plan.broadcast(`${name}-right`, right, partitions)]
+    : lineUp(name, subscribed, right, plan);
   const looked = plan.add(
     {
       kind: 'foreignKeyLookup',
@@ -30,10 +38,11 @@ export function lowerForeignKeyJoin(join: ForeignKeyJoin, left: Flow, right: Flo
       right: rows.name,
       type,
       condition,
+      ignoresRepeats,
     },
     { partitions: rows.partitioning.partitions, byKey: false },
   );
-  const staysPut = partitions === 1 && looked.partitioning.partitions === 1;
+  const staysPut = copiesRight || (partitions === 1 && looked.partitioning.partitions === 1);
   const answers = staysPut ? looked : plan.repartition(`${name}-answers`, looked, partitions, hashing);
   return plan.add(
     { kind: 'foreignKeyResolve', name, shape, input: answers.name },

@@ -9,6 +9,7 @@ import type { Heading, PartitionBy, Relation, Scan } from '../relation.js';
 import { lowerAggregate } from './lower-aggregate.js';
 import { lowerForeignKeyJoin } from './lower-foreign-key-join.js';
 import { lowerJoin } from './lower-join.js';
+import { lowerLookup } from './lower-lookup.js';
 import { lowerManyToManyJoin } from './lower-many-to-many-join.js';
 import { lowerOver } from './lower-over.js';
 import { lowerProcess } from './lower-process.js';
@@ -51,9 +52,9 @@ export function lower(relation: Relation, needs: Needs, plan: PlanBuilder): Flow
     }
     case 'project': {
       const input = lower(relation.input, needs, plan);
-      const { expressions } = relation;
+      const { expressions, answersSubquery } = relation;
       return plan.add(
-        { kind: 'project', name, shape: shapeAfter(input), input: input.name, expressions },
+        { kind: 'project', name, shape: shapeAfter(input), input: input.name, expressions, answersSubquery },
         input.partitioning,
       );
     }
@@ -83,6 +84,8 @@ export function lower(relation: Relation, needs: Needs, plan: PlanBuilder): Flow
       return lowerOver(relation, oldRows, needs, plan, lowerInput);
     case 'aggregate':
       return lowerAggregate(relation, oldRows, needs.ttlMs, plan, lowerInput);
+    case 'lookup':
+      return lowerLookup(relation, needs, plan, lowerInput);
     case 'foreignKeyJoin': {
       const reason = needs.stored ?? needs.oldRows;
       const joined = lowerForeignKeyJoin(

@@ -98,6 +98,7 @@ export function physicalPlan(relation: Relation, request: PlanRequest): Physical
 /** Such a table expires by forgetting its groups or its ranked rows. Any other only hides rows that its inputs still have. */
 function forgetsRows(relation: Relation): boolean {
   const origin = beneathRowSteps(relation);
+  if (origin.op === 'lookup') return forgetsRows(origin.left);
   return origin.op === 'over' || (origin.op === 'aggregate' && origin.input.kind === 'stream');
 }
 

@@ -1,7 +1,14 @@
 import { SqlError } from '../../../parser/errors.js';
 import type { Expr } from '../../plan/expr.js';
 import { stagesOf, upstreamOf, type Stage } from '../../plan/stages.js';
-import { inputsOf, type MaterializeStep, type RekeyStep, type Shape, type Step } from '../../plan/steps.js';
+import {
+  inputsOf,
+  type MaterializeStep,
+  type RekeyStep,
+  type RepartitionStep,
+  type Shape,
+  type Step,
+} from '../../plan/steps.js';
 import type { Settings } from '../../types/settings.js';
 import { formatType, type Field } from '../../types/sql-type.js';
 import { fieldsOf, type Heading, type Relation } from '../relation.js';
@@ -133,7 +140,25 @@ export class PlanBuilder {
     return this.add({ kind: 'rekey', name, shape, input: input.name, ...how }, partitioning);
   }
 
+  /** Moves rows to where a table with the key `by` has its rows. They keep their own key. */
+  placeBy(name: string, input: Flow, by: readonly Expr[], partitions: number, hashing: Hashing): Flow {
+    return this.move(name, input, { partitions, byKey: false }, { ...hashing, by, byIsKey: true });
+  }
+
+  broadcast(name: string, input: Flow, partitions: number): Flow {
+    return this.move(name, input, { partitions, byKey: false }, { ...ownHashing([]), broadcasts: true });
+  }
+
   repartition(name: string, input: Flow, partitions: number, hashing: Hashing): Flow {
+    return this.move(name, input, { partitions, byKey: true, hashing }, hashing);
+  }
+
+  private move(
+    name: string,
+    input: Flow,
+    partitioning: Partitioning,
+    how: Hashing & Pick<RepartitionStep, 'by' | 'byIsKey' | 'broadcasts'>,
+  ): Flow {
     const purpose = input.shape.columns.length === 0 ? 'messages' : 'repartition';
     return this.add(
       {
@@ -141,12 +166,12 @@ export class PlanBuilder {
         name,
         shape: input.shape,
         input: input.name,
-        partitions,
-        ...hashing,
+        partitions: partitioning.partitions,
+        ...how,
         keyTopic: name,
         purpose,
       },
-      { partitions, byKey: true, hashing },
+      partitioning,
     );
   }
 }

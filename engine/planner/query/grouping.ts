@@ -15,6 +15,7 @@ export function isGrouped(query: Query, context: Functions): boolean {
 /** Whether a query is in standard mode, or is not one of ksqlDB's, whose habits it then need not keep. */
 export function followsStandard(query: Query, relation: Relation, context: QueryContext): boolean {
   if (isStandard(context.settings) || context.pull || context.scope !== '' || query.distinct) return true;
+  if (context.subquery !== undefined) return true;
   if ([...relationsIn(relation)].some(({ op }) => op === 'derived' || op === 'union')) return true;
   if (hasAggregate(query, context) !== (query.groupBy !== undefined)) return true;
   return hasCall(

@@ -101,7 +101,7 @@ export function exprOf(named: NamedColumn): Expr {
 }
 
 /** What it takes to bind an expression. */
-export type NameContext = Pick<PlanContext, 'catalog' | 'functions' | 'settings'>;
+export type NameContext = Pick<PlanContext, 'catalog' | 'functions' | 'settings'> & Pick<Scope, 'subquery'>;
 
 /** The scope of a clause that sees single rows, and so has no place for aggregate or table functions. */
 export function rowScope(names: Namespace, clause: string, context: NameContext): Scope {
@@ -111,6 +111,7 @@ export function rowScope(names: Namespace, clause: string, context: NameContext)
     customTypes: context.catalog.types,
     column: (reference) => exprOf(names.resolve(reference)),
     hasColumn: (name) => names.has(name),
+    subquery: context.subquery,
     groupCall: (call, kind) => refuseGroupCall(call, kind, clause),
   };
 }

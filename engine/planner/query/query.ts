@@ -12,11 +12,12 @@ import { checkKnownType } from './key-type.js';
 import { rowScope } from './namespace.js';
 import { bindOrdered, checkUnordered } from './order-by.js';
 import { planOver } from './over.js';
-import { mentionsRowTime, type QueryContext, type QueryUse } from './query-context.js';
+import { mentionsRowTime, type QueryContext, type QueryUse, type Revise } from './query-context.js';
 import { withRankLimits } from './rank-limits.js';
 import { planRowQuery } from './row-query.js';
 import type { NamedRelation } from './scan.js';
 import { planDistinct } from './select-distinct.js';
+import { planSubqueries } from './subquery-expressions.js';
 import { withNamedQueries } from './subquery.js';
 
 /** Resolves names and types, and builds the logical plan. `adapt` may change what the outermost FROM yields. */
@@ -30,24 +31,28 @@ export function bindQuery(
   return bindIn(
     withRankLimits(query),
     { ...context, ...use, scope: '', named: new Map(), readsRowTime, bind: bindIn },
+    undefined,
     adapt,
   );
 }
 
 async function bindIn(
-  query: Query,
+  written: Query,
   outer: QueryContext,
+  revise?: Revise,
   adapt = (from: NamedRelation): NamedRelation => from,
 ): Promise<BoundQuery> {
-  const context = await withNamedQueries(query, outer);
-  const from = changesIfWanted(adapt(await planFrom(query.from, context)), query, context);
+  const context = await withNamedQueries(written, outer);
+  const from = changesIfWanted(adapt(await planFrom(written.from, context)), written, context);
+  const query = revise?.(from.names) ?? written;
   checkClauses(query, context);
   const isOutermost = context.scope === '';
   if (!context.pull) checkNoTimeTravel(query.from);
   if (!context.pull) checkUnordered(query, isOutermost);
-  const rows = whereOver(from, query, context);
+  const subqueries = await planSubqueries(query, from, context);
+  const rows = whereOver(from, query, subqueries.context);
   const bindSelect = (select: Query): BoundQuery => {
-    const selected = bindOver(rows, select, context);
+    const selected = subqueries.resolve(bindOver(rows, select, subqueries.context));
     return select.distinct ? planDistinct(select, selected) : selected;
   };
   const bound = context.pull ? bindOrdered(query, isOutermost, bindSelect) : bindSelect(query);

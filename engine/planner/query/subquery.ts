@@ -8,7 +8,7 @@ import { BIGINT } from '../../types/sql-type.js';
 import { fieldsOf, historyOf, type Derived, type Relation } from '../relation.js';
 import type { BoundQuery } from './bound-query.js';
 import { Namespace, WINDOW_BOUNDS, type NamedColumn } from './namespace.js';
-import { innerContext, type QueryContext } from './query-context.js';
+import { innerContext, type QueryContext, type Revise } from './query-context.js';
 import type { NamedRelation } from './scan.js';
 import { checkDistinctNames, type Item } from './select-list.js';
 
@@ -21,7 +21,7 @@ export async function planSubquery(query: Query, alias: string, outer: QueryCont
   return derive(bound, alias, context);
 }
 
-export function bindSubquery(query: Query, context: QueryContext): Promise<BoundQuery> {
+export function bindSubquery(query: Query, context: QueryContext, revise?: Revise): Promise<BoundQuery> {
   const { emit, routeBy, limit, offset } = query;
   if (routeBy !== undefined) {
     throw new SqlError('A subquery writes to no topic, so it cannot have ROUTE BY', {
@@ -36,7 +36,7 @@ export function bindSubquery(query: Query, context: QueryContext): Promise<Bound
     });
   }
   // Every row of a pull query is final.
-  if (context.pull) return context.bind({ ...query, emit: undefined }, context);
+  if (context.pull) return context.bind({ ...query, emit: undefined }, context, revise);
   const cut = limit ?? offset;
   if (cut !== undefined) {
     throw new SqlError('The rows of a subquery keep changing, so it cannot have LIMIT or OFFSET', {
@@ -44,7 +44,7 @@ export function bindSubquery(query: Query, context: QueryContext): Promise<Bound
       hint: 'To keep the first n rows up to date, write QUALIFY ROW_NUMBER() OVER (ORDER BY …) <= n.',
     });
   }
-  return context.bind(query, context);
+  return context.bind(query, context, revise);
 }
 
 /** The items without the window's own bounds, which a subquery has whether or not it selects them. */

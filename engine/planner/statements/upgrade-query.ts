@@ -1,6 +1,7 @@
 import { SqlError, type Span } from '../../../parser/errors.js';
 import { columnsOf, conjunctsOf } from '../../plan/expr-walk.js';
 import { column, expressionsOfCall } from '../../plan/expr.js';
+import { withUpstream } from '../../plan/looked-up.js';
 import { inputsOf, type PhysicalPlan, type Step } from '../../plan/steps.js';
 import { storesOf } from '../../plan/stores-of.js';
 import { isStandard, STANDARD_SQL } from '../../types/settings.js';
@@ -89,6 +90,8 @@ function stateChange(before: PhysicalPlan, after: PhysicalPlan): string | undefi
     return "change a running query's STORE_LOGGING";
   if (guardsOf(before).some((guard) => !guardsOf(after).includes(guard)))
     return 'loosen a condition that has kept rows out of the store of a join';
+  if (differ(subqueryRulesOf(before), subqueryRulesOf(after)))
+    return 'change a subquery in an expression, as its answers hold for the rows that it has already read';
   const stores = storeChange(before, after);
   if (stores !== undefined) return stores;
   for (const old of before.steps.filter(hasStores)) {
@@ -108,6 +111,22 @@ function guardsOf(plan: PhysicalPlan): string[] {
       ? conjunctsOf(step.predicate).map((each) => JSON.stringify(withOrigins(each, plan, step.input)))
       : [],
   );
+}
+
+function subqueryRulesOf(plan: PhysicalPlan): unknown[] {
+  const answers = plan.steps.filter((step) => step.kind === 'project' && step.answersSubquery);
+  const names = withUpstream(
+    plan,
+    answers.map(({ name }) => name),
+  );
+  return plan.steps.flatMap((step) => {
+    if (!names.has(step.name) || (step.kind !== 'filter' && step.kind !== 'project')) return [];
+    return withOrigins(
+      [step.name, step.kind === 'filter' ? step.predicate : step.expressions],
+      plan,
+      step.input,
+    );
+  });
 }
 
 function hasStores(step: Step): boolean {
@@ -176,7 +195,8 @@ function rowChange(old: Step, next: Step, before: PhysicalPlan, after: PhysicalP
   const isMoved = inputsOf(old).some((input, side) => {
     // The stream's rows pass through this join, unless they wait for a grace period.
     if (old.kind === 'streamTableJoin' && side === 0 && old.history?.graceMs === undefined) return false;
-    if (old.kind === 'streamIndexJoin' && side === 0) return false;
+    if ((old.kind === 'streamIndexJoin' || (old.kind === 'lookup' && !old.follows)) && side === 0)
+      return false;
     const stored = originsOf(before, input);
     const columns = originsOf(after, inputsOf(next)[side]!);
     return differ(stored, old.kind.startsWith('foreignKey') ? columns : columns.slice(0, stored.length));

@@ -7,7 +7,7 @@ import { functionsFor } from '../../plugins/load.js';
 import type { RepartitionStep } from '../../plan/steps.js';
 import { writeKey } from '../../state/key-codec.js';
 import { ValueReader, writeValue } from '../../state/value-codec.js';
-import type { ByteWriter } from '../../types/byte-writer.js';
+import { ByteWriter } from '../../types/byte-writer.js';
 import { equalValues } from '../../types/compare.js';
 import { DataError } from '../../types/errors.js';
 import type { Key, Row } from '../../types/value.js';
@@ -26,18 +26,22 @@ export async function createRepartitionWriter(
   to: Destination,
   context: RecordContext,
 ): Promise<Emit> {
-  if (step.by) return createPlacer(step, step.by, to, context);
+  if (step.broadcasts) return createBroadcaster(to, context);
+  if (step.by && !step.byIsKey) return createPlacer(step, step.by, to, context);
   const { keyTopic: topic, keyFields: fields } = step;
   // Rows whose key is NULL must meet in one partition too.
   const format = { ...step.keyFormat, nullKeys: true } as const;
   const writer = new RecordWriter(
     await prepareEncoder({ topic, side: 'key', format, fields }, context.schemas),
-    step.shape.window,
+    step.by ? undefined : step.shape.window,
   );
   const { out } = writer;
+  const placeOf = step.by && compilePlace(step.by, context);
   return (key, row, old, timeMs) => {
     try {
-      writer.writeKey(key);
+      const place = placeOf ? row && placeOf(row) : key;
+      // A row that can match no key need not share a partition with the others.
+      writer.writeKey(placeOf && place?.includes(null) ? null : place);
     } catch (error) {
       if (!(error instanceof DataError)) throw error;
       const message = `Cannot write a key as ${format.name} to find its partition: ${error.message}`;
@@ -56,13 +60,7 @@ function createPlacer(
   to: Destination,
   context: RecordContext,
 ): Emit {
-  const { settings } = context;
-  // The step that follows computes them again, and reports what fails.
-  const placeOf = compileProjection(by, {
-    functions: functionsFor(settings),
-    settings,
-    report: () => undefined,
-  });
+  const placeOf = compilePlace(by, context);
   const types = by.map(({ type }) => type);
   const writer = new RecordWriter((place, out) => (writeKey(place, types, out), true), undefined);
   const send = (place: Row, key: Key | null, row: Row | null, timeMs: number): void => {
@@ -76,6 +74,21 @@ function createPlacer(
     const oldPlace = shape.kind === 'table' && !shape.oldRows ? placeOf([]) : old && placeOf(old);
     if (oldPlace !== null && !equalValues(oldPlace, place)) send(oldPlace, key, null, timeMs);
     if (place !== null) send(place, key, row, timeMs);
+  };
+}
+
+/** The step that follows computes the same values again, and reports what fails. */
+function compilePlace(by: readonly Expr[], { settings }: RecordContext): (row: Row) => Row {
+  return compileProjection(by, { functions: functionsFor(settings), settings, report: () => undefined });
+}
+
+function createBroadcaster(to: Destination, context: RecordContext): Emit {
+  const out = new ByteWriter();
+  return (key, row, old, timeMs) => {
+    out.length = 0;
+    writeChange(key, row, old, out);
+    for (let partition = 0; partition < to.partitions; partition++)
+      to.topic.add(partition, timeMs, out.bytes, -1, out.length, context.headers);
   };
 }
 

@@ -60,7 +60,7 @@ export async function partitionsOfKeys(
 }
 
 function repartitionBefore(plan: PhysicalPlan, step: Step): RepartitionStep | undefined {
-  if (step.kind === 'repartition') return step.purpose === 'repartition' ? step : undefined;
+  if (step.kind === 'repartition') return step.purpose === 'repartition' && !step.by ? step : undefined;
   return KEEPS_KEY.has(step.kind) && 'input' in step
     ? repartitionBefore(plan, stepNamed(plan, step.input))
     : undefined;

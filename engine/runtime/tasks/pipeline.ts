@@ -1,6 +1,7 @@
 import { compilePredicate } from '../../codegen/compile.js';
 import { createOperator } from '../../operators/create.js';
 import type { Emit, Operator, OperatorContext } from '../../operators/operator.js';
+import { lookedUpSteps } from '../../plan/looked-up.js';
 import { inputsOf, type PhysicalPlan, type SourceStep, type Step } from '../../plan/steps.js';
 import { functionsFor } from '../../plugins/load.js';
 import type { TaskState } from '../../state/open-state.js';
@@ -31,8 +32,12 @@ export class Pipeline {
   /** Upstream first. */
   private readonly operators: Operator[] = [];
   private readonly operatorsByStep = new Map<string, Operator>();
+  /** An update that one of these held back would be missing from the table when the stream's next row comes. */
+  private readonly lookedUp: ReadonlySet<string>;
 
   constructor(private readonly options: PipelineOptions) {
+    // A pull query completes each table first.
+    this.lookedUp = options.plan.tableReads ? new Set() : lookedUpSteps(options.plan);
     for (const step of options.steps.toReversed()) {
       const inputs = this.build(step);
       inputsOf(step).forEach((name, side) => {
@@ -116,7 +121,7 @@ export class Pipeline {
       functions: functionsFor(context.settings),
       settings: step.settings ? { ...context.settings, ...step.settings } : context.settings,
       tablePull: mode === 'tablePull' && !redoesStoredQuery(plan, step),
-      coalesce: coalesce && !plan.steps.some(needsEveryUpdate),
+      coalesce: coalesce && !plan.steps.some(needsEveryUpdate) && !this.lookedUp.has(step.name),
       partition: this.options.partition,
       defer: context.backlog.defer,
       valueBytes: this.options.valueBytes,
