@@ -66,7 +66,7 @@ test.each(['STREAM', 'TABLE'])('rankings of a %s agree with SQLite over several 
     expect(inOrder(await rig.pull(`SELECT * FROM r${index};`)), query).toEqual(expected(query));
 });
 
-test('LAG, frames and first rows agree with SQLite, and keep their keys through a repartition', async () => {
+test('LAG, frames and first rows agree with SQLite, in a stream that is repartitioned and in a pull query', async () => {
   const shops = ['n', 's', 'e', null];
   let ts = 0;
   const rows = sample(
@@ -101,6 +101,15 @@ test('LAG, frames and first rows agree with SQLite, and keep their keys through 
   const expected = sqliteWith(rows);
   for (const [index, query] of queries.entries())
     expect(inOrder(await rig.pull(`SELECT * FROM r${index};`))).toEqual(expected(query));
+
+  const pulls = [
+    `SELECT ts, ROW_NUMBER() OVER (PARTITION BY id ORDER BY qty DESC NULLS LAST, ts) AS a, ROW_NUMBER() OVER (ORDER BY ts DESC) AS b,
+      LAG(qty) OVER (ORDER BY ts DESC) AS c, SUM(qty) OVER (PARTITION BY shop) AS d, MAX(ts) OVER (ORDER BY qty NULLS FIRST) AS e,
+      MIN(qty) OVER (ORDER BY ts RANGE 9 PRECEDING) AS f, SUM(qty) OVER (ORDER BY ts DESC ROWS 2 PRECEDING) AS g FROM t`,
+    'SELECT shop, SUM(COUNT(*)) OVER () AS total, ROW_NUMBER() OVER (ORDER BY MAX(ts)) AS rn FROM t GROUP BY shop',
+    'SELECT * FROM (SELECT ts, ROW_NUMBER() OVER (PARTITION BY id ORDER BY ts) AS rn FROM t) WHERE rn = 1 OR rn = 3',
+  ];
+  for (const query of pulls) expect(inOrder(await rig.pull(`${query};`)), query).toEqual(expected(query));
 });
 
 test('ties and STATE_TTL go on as before after a restart', async () => {

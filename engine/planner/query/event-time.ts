@@ -38,6 +38,9 @@ export function arrivalColumn(relation: Relation, expr: Expr): ArrivalColumn | u
     case 'flatMap':
     case 'partitionBy':
     case 'changes':
+    case 'storedTable':
+    case 'gather':
+    case 'slice':
     case 'over':
       return index < relation.input.columns.length ? arrivalColumn(relation.input, expr) : undefined;
     default:

@@ -7,11 +7,15 @@ import { filter } from '../relation.js';
 import type { BoundQuery } from './bound-query.js';
 import type { Namespace } from './namespace.js';
 import { mapStandIns, OverCollector, type OverCall } from './over-calls.js';
+import { planFiniteCalls } from './over-finite.js';
 import { planRunningCalls } from './over-running.js';
 import { planRanking } from './over-ranking.js';
 import type { QueryContext } from './query-context.js';
 import { beyondLimit, isRowNumber, rankLimit } from './rank-limits.js';
 import { hasOver, mapSyntax } from './syntax-tree.js';
+
+/** A ranking holds fewer rows than a sort does, but each row may have to move all of those. */
+const MAX_PULL_RANKS = 100;
 
 /** Binds all of a query but its QUALIFY, and leaves calls with OVER to the context's `overCall`. */
 export type BindSelectList = (query: Query, context: QueryContext) => BoundQuery;
@@ -42,7 +46,7 @@ export function planOver(
 
   const limit = rankLimit(qualify, isRowNumber);
   const rank = limitedRank(calls, limit, context);
-  const running = planRunningCalls(
+  const running = (context.pull ? planFiniteCalls : planRunningCalls)(
     bound.relation,
     calls.filter((call) => call !== rank),
     context,
@@ -103,7 +107,7 @@ function limitedRank(
   { pull }: QueryContext,
 ): OverCall | undefined {
   const [rank, another] = calls.filter((call) => call.function.kind === 'rowNumber');
-  if (rank === undefined || (another === undefined && limit < Infinity)) return rank;
+  if (rank === undefined || (another === undefined && limit <= (pull ? MAX_PULL_RANKS : Number.MAX_VALUE))) return rank;
   if (pull) return undefined;
   if (another !== undefined) {
     throw new SqlError('A query can keep one ranking up to date, as the rank is its key, and this has two', {
