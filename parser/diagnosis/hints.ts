@@ -38,6 +38,16 @@ class Scene {
     return previous !== undefined && T.endOf(previous) === tokens[index]?.startOffset;
   }
 
+  /** Whether the innermost open parenthesis comes right after one of these. */
+  isInParenthesesAfter(...types: readonly TokenType[]): boolean {
+    let depth = 0;
+    for (let offset = -1; offset >= -this.failure.index; offset--) {
+      if (this.is(offset, T.CloseParen)) depth++;
+      else if (this.is(offset, T.OpenParen) && depth-- === 0) return this.is(offset - 1, ...types);
+    }
+    return false;
+  }
+
   isPredicate(): boolean {
     const found = this.failure.tokens[this.failure.index];
     return found !== undefined && precedenceOfOperator(found) === Precedence.predicate;
@@ -65,12 +75,7 @@ const DIALECT_HINTS: readonly Hint[] = [
     'FROM reads a stream, a table or a subquery. Call a table function in SELECT, as in SELECT EXPLODE(items) FROM orders.',
   ],
   [
-    (s) =>
-      s.is(0, T.Comma) &&
-      s.expects(T.CloseParen) &&
-      s.expects(K.AND) &&
-      s.follows(K.GROUP) &&
-      !s.follows(K.HAVING),
+    (s) => s.is(0, T.Comma) && s.expects(T.CloseParen) && s.isInParenthesesAfter(T.Comma, K.BY),
     'Several expressions make no row value or grouping set. List them without the parentheses.',
   ],
 ];
