@@ -1,11 +1,11 @@
 import type { GatherStep } from '../plan/pull-steps.js';
 import type { Shape } from '../plan/steps.js';
 import { heapBytes } from '../state/heap-size.js';
-import { MinHeap } from '../state/min-heap.js';
 import { identityOf, type Identity } from '../types/compare.js';
 import type { Key, Row } from '../types/value.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { compileRowOrder, type RowOrder } from './row-order.js';
+import { firstSorter, mergeSorter, type Sorter } from './sorters.js';
 
 /** A `Held`, its boxed time and its place in a collection. */
 const HELD_BYTES = 128;
@@ -24,10 +24,8 @@ interface Held {
 export class Gather implements Operator {
   readonly inputs: readonly Emit[];
   private readonly byKey = new Map<Identity, Held>();
-  /** The row that sorts last is on top. */
-  private readonly ranked: MinHeap<Held>;
+  private readonly sorter: Sorter<Held>;
   private readonly order: RowOrder;
-  private readonly keep: number;
   private arrivals = 0;
 
   constructor(
@@ -37,14 +35,13 @@ export class Gather implements Operator {
     private readonly emit: Emit,
   ) {
     const { compare } = (this.order = compileRowOrder(step.order, context));
-    this.keep = step.keep ?? Infinity;
-    this.ranked = new MinHeap((a, b) => compare(b.sortValues, a.sortValues) || b.arrival - a.arrival);
+    const compareHeld = (a: Held, b: Held): number => compare(a.sortValues, b.sortValues) || a.arrival - b.arrival;
+    this.sorter = step.keep === undefined ? mergeSorter(compareHeld) : firstSorter(compareHeld, step.keep);
     this.inputs = [input.kind === 'stream' ? this.receiveEvent : this.receiveChange];
   }
 
-  /** It sorts with a heap, as that can stop after any row. */
   *drain(): Generator<void, void> {
-    const { byKey, ranked } = this;
+    const { byKey } = this;
     for (const [identity, held] of byKey) {
       byKey.delete(identity);
       this.release(held);
@@ -52,14 +49,11 @@ export class Gather implements Operator {
       else this.emit(held.key, held.row, null, held.timeMs);
       yield;
     }
-    const lastFirst: Held[] = [];
-    for (; ranked.size > 0; ranked.pop()) {
-      lastFirst.push(ranked.peek()!);
-      yield;
-    }
-    for (let held; (held = lastFirst.pop());) {
-      this.release(held);
-      this.emit(held.key, held.row, null, held.timeMs);
+    for (const held of this.sorter.drain()) {
+      if (held !== undefined) {
+        this.release(held);
+        this.emit(held.key, held.row, null, held.timeMs);
+      }
       yield;
     }
   }
@@ -81,19 +75,11 @@ export class Gather implements Operator {
   }
 
   private rank(held: Held): void {
-    const { ranked, order } = this;
-    held.sortValues = order.sortValues(held.row);
-    if (ranked.size >= this.keep) {
-      const last = ranked.peek();
-      if (
-        last === undefined ||
-        (order.compare(held.sortValues, last.sortValues) || held.arrival - last.arrival) > 0
-      )
-        return;
-      ranked.pop();
-      this.release(last);
-    }
-    ranked.push(this.hold(held));
+    held.sortValues = this.order.sortValues(held.row);
+    const dropped = this.sorter.add(held);
+    if (dropped === held) return;
+    if (dropped !== undefined) this.release(dropped);
+    this.hold(held);
   }
 
   private hold(held: Held): Held {

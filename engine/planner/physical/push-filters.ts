@@ -63,6 +63,9 @@ export function pushFilters(root: Relation, rules: PushRules): Relation {
       case 'gather':
         if (relation.keep !== undefined) break;
         return withInputs(relation, (input) => below(input, conditions));
+      case 'partitionBy':
+        if (!rules.finite) break;
+        return withInputs(relation, (input) => below(input, conditions));
       case 'asTable':
         return withInputs(relation, (input) => below(input, conditions));
       case 'union':
