@@ -2,11 +2,14 @@ import type { AggregateStep } from '../plan/steps.js';
 import type { Key } from '../types/value.js';
 import type { Aggregator } from './aggregator.js';
 import type { Emit, OperatorContext } from './operator.js';
+import type { SideState } from './side-state.js';
 
 /** What every kind of aggregate is built from, besides its store. */
 export interface AggregateParts {
   readonly step: AggregateStep;
   readonly aggregator: Aggregator;
+  /** If some call keeps values outside its group's entry. */
+  readonly side: SideState | undefined;
   readonly context: OperatorContext;
   readonly emit: Emit;
   /** The group of a row with this key, or null if it belongs to none. */

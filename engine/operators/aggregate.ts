@@ -2,13 +2,16 @@ import type { AggregateStep, Shape } from '../plan/steps.js';
 import type { TaskState } from '../state/open-state.js';
 import type { Key } from '../types/value.js';
 import type { AggregateParts } from './aggregate-parts.js';
-import { compileAggregator } from './aggregator.js';
+import { compileAggregator, prepareCalls } from './aggregator.js';
+import { ClosedGroups } from './closed-groups.js';
 import { Expiry } from './expiry.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { createPlainAggregate } from './plain-aggregate.js';
 import { createSessionAggregate } from './session-aggregate.js';
 import { isWholeKey, keyColumnTypes, nullRow, wholeKeyTypes } from './shapes.js';
-import { storeName, windowRetentionMs } from '../plan/stores-of.js';
+import { hasSideState, SideState } from './side-state.js';
+import { windowRetentionMs } from '../plan/aggregate-stores.js';
+import { storeName } from '../plan/stores-of.js';
 import { createWindowAggregate } from './window-aggregate.js';
 
 /** Stores, for each group, one accumulator state per call. */
@@ -19,20 +22,25 @@ export function createAggregate(
   state: TaskState,
   emit: Emit,
 ): Operator {
-  const aggregator = compileAggregator(step, context, input.kind !== 'stream');
+  const side = step.calls.some((call) => hasSideState(step, call))
+    ? new SideState(step, prepareCalls(step, context), context, state)
+    : undefined;
+  const aggregator = compileAggregator(step, context, input.kind !== 'stream', side);
   const nullKey = nullRow(step.shape.key.length);
   const groupOf: AggregateParts['groupOf'] = step.groupsNull
     ? (key): Key => key ?? nullKey
     : (key): Key | null => (isWholeKey(key) ? key : null);
-  const parts = { step, aggregator, context, emit, groupOf };
+  const parts = { step, aggregator, side, context, emit, groupOf };
   const name = storeName(step, 'groups');
-  const { window, ttlMs } = step;
+  const { window, ttlMs, closesBy } = step;
   if (window === undefined) {
     const keyTypes = wholeKeyTypes(step.shape);
     const rows = state.keyValueStore(name, { keyTypes, upgrade: aggregator.upgrade });
-    return createPlainAggregate(parts, rows, (onExpiry) =>
-      ttlMs === undefined ? undefined : new Expiry(step, state, { ttlMs, rows, keyTypes, onExpiry }),
-    );
+    return createPlainAggregate(parts, rows, {
+      expiry: (onExpiry) =>
+        ttlMs === undefined ? undefined : new Expiry(step, state, { ttlMs, rows, keyTypes, onExpiry }),
+      closed: (forget) => closesBy && new ClosedGroups(step, closesBy, context, state, forget),
+    });
   }
 
   const options = {

@@ -7,6 +7,7 @@ import { DataError } from '../types/errors.js';
 import type { Key, Row } from '../types/value.js';
 import { quiet } from './quiet.js';
 import { wholeKeyTypes } from './shapes.js';
+import { boxed, hasSideState, type SideState } from './side-state.js';
 
 /** Reads a group's `states`, which hold one accumulator state per call. */
 export interface GroupReader {
@@ -39,8 +40,15 @@ interface CallCode {
   readonly guard: (statement: string, row?: string) => string;
 }
 
+export function prepareCalls(step: AggregateStep, context: CompileContext): Accumulator[] {
+  return step.calls.map((call) => prepareAggregate(call, context, step.retracts));
+}
+
 export function compileGroupReader(step: AggregateStep, context: CompileContext): GroupReader {
-  const accumulators = step.calls.map((call) => prepareAggregate(call, context, step.retracts));
+  const accumulators = prepareCalls(step, context).map((accumulator, index) => {
+    const call = step.calls[index]!;
+    return hasSideState(step, call) ? boxed(call, accumulator) : accumulator;
+  });
   return readerOf(step, accumulators, context);
 }
 
@@ -49,8 +57,9 @@ export function compileAggregator(
   step: AggregateStep,
   context: CompileContext,
   retracts: boolean,
+  side: SideState | undefined,
 ): Aggregator {
-  const accumulators = step.calls.map((call) => prepareAggregate(call, context, step.retracts));
+  const accumulators = side?.accumulators ?? prepareCalls(step, context);
   const lacking = accumulators.findIndex((accumulator) => accumulator.remove === undefined);
   if (retracts && lacking >= 0) {
     throw new Error(`${step.calls[lacking]!.function.name} cannot aggregate a table, in step ${step.name}`);
@@ -86,7 +95,20 @@ export function compileAggregator(
         remove(states, old);
         updates.add(states, row);
       };
-  return { ...readerOf(step, accumulators, context), ...updates, remove, replace };
+  const aggregator = { ...readerOf(step, accumulators, context), ...updates, remove, replace };
+  return side === undefined ? aggregator : withSideState(aggregator, side);
+}
+
+function withSideState(aggregator: Aggregator, side: SideState): Aggregator {
+  return {
+    ...aggregator,
+    initial: () => side.number(aggregator.initial()),
+    upgrade: (states) => side.number(aggregator.upgrade(states)),
+    merge(states, later, row): void {
+      aggregator.merge(states, later, row);
+      side.merge(states, later, row);
+    },
+  };
 }
 
 function compileReplace(

@@ -1,4 +1,5 @@
 import { CodeBuilder, compilePredicate } from '../codegen/compile.js';
+import { windowEndMs } from '../functions/datetime/local-days.js';
 import type { CompileContext } from '../codegen/context.js';
 import type { JoinFields, JoinType, Shape } from '../plan/steps.js';
 import { BIGINT, type SqlType } from '../types/sql-type.js';
@@ -59,6 +60,6 @@ function resultKey({ window, key: { length: width } }: Shape): JoinOutput['key']
   return (key) => {
     if (key === null || key[width] === null) return key;
     const startMs = key[width] as number;
-    return windowedKey(key.slice(0, width), startMs, startMs + window.sizeMs);
+    return windowedKey(key.slice(0, width), startMs, windowEndMs(window, startMs));
   };
 }

@@ -1,9 +1,10 @@
 import { ONLY_GROUP } from '../plan/steps.js';
 import type { KeyValueStore } from '../state/key-value-store.js';
 import type { Entry } from '../state/row-store.js';
-import type { Row } from '../types/value.js';
+import type { Key, Row } from '../types/value.js';
 import { NULL_GROUP_MESSAGE, type AggregateParts } from './aggregate-parts.js';
 import { batched } from './batched.js';
+import type { ClosedGroups } from './closed-groups.js';
 import type { Expiry, ExpiryOptions } from './expiry.js';
 import { HeldChanges } from './held-changes.js';
 import type { Emit, Operator } from './operator.js';
@@ -11,13 +12,19 @@ import type { Emit, Operator } from './operator.js';
 /** Stands for a group's old row where no step reads it. */
 const EXISTED: Row = [];
 
+/** Open what ends groups as time passes, if the step has it. */
+export interface GroupEnders {
+  readonly expiry: (onExpiry: ExpiryOptions['onExpiry']) => Expiry | undefined;
+  readonly closed: (forget: (key: Key) => void) => ClosedGroups | undefined;
+}
+
 /** An aggregate without windows. A group stays until it expires or, with `dropsEmpty`, loses its last row. */
 export function createPlainAggregate(
   parts: AggregateParts,
   groups: KeyValueStore,
-  openExpiry: (onExpiry: ExpiryOptions['onExpiry']) => Expiry | undefined,
+  open: GroupEnders,
 ): Operator {
-  const { step, aggregator, context, emit, groupOf } = parts;
+  const { step, aggregator, side, context, emit, groupOf } = parts;
   const { coalesce } = context;
   const { oldRows } = step.shape;
   const hasResults = step.calls.length > 0;
@@ -34,15 +41,26 @@ export function createPlainAggregate(
     else if (!group.held) held.hold(group, old);
   };
 
-  const expiry = openExpiry((group, dueMs) => {
-    // A group's last result leaves before its tombstone.
+  /** A group's last result leaves before the group does. */
+  const finish = (group: Entry): void => {
     if (group.held) held.release(emitGroup);
+    if (group.row === null) return;
+    side?.endAt(0, group.row);
+    side?.sweep(0);
+  };
+  const expiry = open.expiry((group, dueMs) => {
+    finish(group);
     emit(group.key, null, oldRows ? aggregator.result(group.key, group.row!) : null, dueMs);
+  });
+  const closed = open.closed((key) => {
+    const group = groups.entry(key);
+    finish(group);
+    groups.update(group, null, group.timeMs);
   });
 
   const input: Emit = (givenKey, row, retracted, timeMs) => {
     if (row === null && retracted === null) return;
-    const key = groupOf(givenKey);
+    const key = groupOf(closed === undefined ? givenKey : closed.receive(givenKey!));
     if (key === null) {
       if (row !== null) context.report(NULL_GROUP_MESSAGE, row);
       return;
@@ -63,14 +81,15 @@ export function createPlainAggregate(
     const isFirst = isNew || group.timeMs === 0;
     groups.update(group, isEmpty ? null : states, isNew ? timeMs : Math.max(timeMs, group.timeMs));
     announce(group, old);
+    if (isNew) closed?.watch(key);
     if (isFirst) expiry?.watch(key, group.timeMs);
   };
   const flush = (): void => held.release(emitGroup);
 
   const operator = ((): Operator => {
-    // Tombstones leave between flushes, which rules out batches.
+    // Groups that end leave between flushes, which rules out batches.
     if (expiry !== undefined) return { inputs: [input], flush, idle: (elapsedMs) => expiry.idle(elapsedMs) };
-    if (!coalesce) return { inputs: [input] };
+    if (closed !== undefined || !coalesce) return { inputs: [input], flush };
     return batched(input, flush, (keys, count) => groups.prefetch(keys, count), context);
   })();
 

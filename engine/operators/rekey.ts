@@ -1,7 +1,9 @@
 import { compileProjection } from '../codegen/compile.js';
 import type { CompileContext } from '../codegen/context.js';
+import { constant } from '../plan/constants.js';
 import type { RekeyStep, Shape } from '../plan/steps.js';
 import { equalValues } from '../types/compare.js';
+import { INTEGER } from '../types/sql-type.js';
 import type { Key, Row } from '../types/value.js';
 import { NULL_GROUP_MESSAGE } from './aggregate-parts.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
@@ -56,8 +58,9 @@ function rekeyChanges(keyOf: KeyOf, oldKeyOf: KeyOf, emit: Emit): Emit {
   };
 }
 
-function compileKey(step: RekeyStep, context: CompileContext): KeyOf {
-  const project = compileProjection(step.keys, context);
+function compileKey(step: RekeyStep, context: OperatorContext): KeyOf {
+  const sender = step.namesSender ? [constant(context.partition ?? 0, INTEGER)] : [];
+  const project = compileProjection([...step.keys, ...sender], context);
   switch (step.purpose) {
     case 'partition':
       return step.keys.length === 0 ? () => null : project;

@@ -30,7 +30,7 @@ export function createSessionAggregate(
   { gapMs, graceMs }: Extract<AggregateWindow, { kind: 'session' }>,
   sessions: ListStore,
 ): Operator {
-  const { aggregator, context, emit, groupOf } = parts;
+  const { aggregator, side, context, emit, groupOf } = parts;
   const { oldRows } = parts.step.shape;
   let changes: Change[] = [];
 
@@ -75,21 +75,29 @@ export function createSessionAggregate(
     const session = list.items[first]!;
     const endMs = Math.max(timeMs, list.items[end - 1]!.timeMs);
     hold(list.key, session, false);
+    side?.cancelEnd(session.timeMs, session.row);
     for (let index = first + 1; index < end; index++) {
       const later = list.items[index]!;
       hold(list.key, later, false).session = null;
+      side?.cancelEnd(later.timeMs, later.row);
       aggregator.merge(session.row, later.row, row);
     }
     if (end > first + 1) sessions.remove(list, first + 1, end - first - 1);
     sessions.update(list, session, endMs, Math.min(timeMs, session.tag));
+    side?.endAt(endMs, session.row);
     return session;
+  };
+
+  const advance = (timeMs: number): void => {
+    sessions.advance(timeMs);
+    side?.sweep(sessions.oldestMs - 1);
   };
 
   const input: Emit = (givenKey, row, _old, timeMs) => {
     if (row === null) return;
     const key = groupOf(givenKey);
     if (key === null) return context.report(NULL_GROUP_MESSAGE, row);
-    sessions.advance(timeMs);
+    advance(timeMs);
     const fromMs = Math.max(timeMs - gapMs, sessions.oldestMs);
     const list = sessions.find(key, fromMs);
     const first = list === undefined ? 0 : list.indexFrom(fromMs);
@@ -107,6 +115,7 @@ export function createSessionAggregate(
         aggregator.initial(),
       );
       hold(key, session, true);
+      side?.endAt(timeMs, session.row);
       aggregator.add(session.row, row);
     } else {
       aggregator.add(merge(list!, first, end, timeMs, row).row, row);
@@ -114,7 +123,7 @@ export function createSessionAggregate(
     if (!context.coalesce) flush();
   };
   const idle = (elapsedMs: number): void => {
-    if (sessions.clockMs >= 0) sessions.advance(sessions.clockMs + elapsedMs);
+    if (sessions.clockMs >= 0) advance(sessions.clockMs + elapsedMs);
   };
   if (!context.coalesce) return { inputs: [input], idle };
   return { ...batched(input, flush, (keys, count) => sessions.prefetch(keys, count), context), idle };

@@ -1,4 +1,5 @@
 import type { CompileContext } from '../codegen/context.js';
+import { windowEndMs } from '../functions/datetime/local-days.js';
 import type { TopStep } from '../plan/over-steps.js';
 import type { AggregateStep, MaterializeStep } from '../plan/steps.js';
 import type { StateReader } from '../state/open-state.js';
@@ -9,7 +10,8 @@ import { compileGroupReader } from './aggregator.js';
 import { rankedRows } from './over/ranks.js';
 import { keyColumnTypes, padTo, wholeKeyTypes, windowedKey } from './shapes.js';
 import { versionedRows } from './stored-versions.js';
-import { storeName, windowRetentionMs } from '../plan/stores-of.js';
+import { windowRetentionMs } from '../plan/aggregate-stores.js';
+import { storeName } from '../plan/stores-of.js';
 
 export type StoredRow = KeyedRow;
 /** The steps whose store pull queries read. */
@@ -85,7 +87,7 @@ function* groupRows(
   const source = { store, keyTypes: keyColumnTypes(step.shape), retentionMs: windowRetentionMs(window) };
   if (window.kind === 'time') {
     for (const { key, tag: startMs, row, timeMs } of reader.windows(source, selection)) {
-      yield rowOf(windowedKey(key, startMs, startMs + window.sizeMs), row, timeMs);
+      yield rowOf(windowedKey(key, startMs, windowEndMs(window, startMs)), row, timeMs);
     }
     return;
   }

@@ -1,3 +1,4 @@
+import { LocalDays, windowEndMs } from '../functions/datetime/local-days.js';
 import type { AggregateWindow } from '../plan/steps.js';
 import type { Entry } from '../state/row-store.js';
 import type { WindowStore } from '../state/window-store.js';
@@ -11,17 +12,20 @@ import { windowedKey } from './shapes.js';
 /** Tumbling and hopping windows. A row joins those of its windows that are open, and is late if none is. */
 export function createWindowAggregate(
   parts: AggregateParts,
-  { sizeMs, advanceMs, graceMs }: Extract<AggregateWindow, { kind: 'time' }>,
+  timeWindow: Extract<AggregateWindow, { kind: 'time' }>,
   windows: WindowStore,
 ): Operator {
-  const { aggregator, context, emit, groupOf } = parts;
+  const { aggregator, side, context, emit, groupOf } = parts;
   const { oldRows } = parts.step.shape;
   const { coalesce } = context;
+  const { sizeMs, advanceMs, graceMs, zone } = timeWindow;
+  const days = zone === undefined ? undefined : new LocalDays(zone, sizeMs);
   const held = new HeldChanges();
 
   const firstStartEndingAfter = (timeMs: number): number =>
-    Math.max(0, Math.floor((timeMs - sizeMs) / advanceMs) + 1) * advanceMs;
-  const keyOf = ({ key, pane }: Entry): Row => windowedKey(key, pane.timeMs, pane.timeMs + sizeMs);
+    days?.startOf(timeMs) ?? Math.max(0, Math.floor((timeMs - sizeMs) / advanceMs) + 1) * advanceMs;
+  const keyOf = ({ key, pane }: Entry): Row =>
+    windowedKey(key, pane.timeMs, windowEndMs(timeWindow, pane.timeMs));
   const emitWindow = (window: Entry, old: Row | null): void => {
     const key = keyOf(window);
     emit(key, aggregator.result(key, window.row!), old, window.timeMs);
@@ -35,13 +39,16 @@ export function createWindowAggregate(
     const firstStartMs = firstStartEndingAfter(Math.max(timeMs, windows.clockMs - graceMs));
     if (firstStartMs > timeMs) return context.countLate();
 
+    // A day of 25 hours has rows more than a step after its start.
+    const lastStartMs = days === undefined ? timeMs : firstStartMs;
     aggregator.take(row);
     let window: Entry | undefined;
-    for (let startMs = firstStartMs; startMs <= timeMs; startMs += advanceMs) {
+    for (let startMs = firstStartMs; startMs <= lastStartMs; startMs += advanceMs) {
       window = window === undefined ? windows.entry(key, startMs) : windows.entryAfter(window, startMs);
       const states = window.row ?? aggregator.initial();
       const old =
         oldRows && window.row !== null && !window.held ? aggregator.result(keyOf(window), states) : null;
+      side?.enterWindow(startMs, windows.clockMs);
       aggregator.addTaken(states, row);
       windows.update(window, states, Math.max(timeMs, window.timeMs));
       if (!coalesce) emitWindow(window, old);

@@ -104,6 +104,8 @@ export type RekeyStep = StepOf<
     purpose: 'group' | 'join' | 'partition';
     /** For `group`: a row with a NULL key column is kept. */
     groupsNull?: true | undefined;
+    /** For `group`: the task's partition follows the key's columns. See `GroupClosing`. */
+    namesSender?: true | undefined;
     /** For `partition`: the new key of a null row, computed from its old key (all NULLs if that is null). */
     keysOfNullRow?: readonly Expr[];
   }
@@ -158,10 +160,23 @@ export type MaterializeStep = StepOf<
 >;
 
 export type AggregateWindow = Readonly<
-  { graceMs: number; retentionMs: number } & (
-    { kind: 'time'; sizeMs: number; advanceMs: number } | { kind: 'session'; gapMs: number }
-  )
+  { graceMs: number; retentionMs: number } &
+    /** With a `zone`, the windows tumble, and their size counts its calendar days as 24 hours each. */
+    (
+      | { kind: 'time'; sizeMs: number; advanceMs: number; zone?: string | undefined }
+      | { kind: 'session'; gapMs: number }
+    )
 >;
+
+/** Groups by a bound of time windows are forgotten, without a tombstone, once those windows cannot change. */
+export interface GroupClosing {
+  /** The key column that has the bound. */
+  readonly keyIndex: number;
+  /** A task that has sent a bound sends none that is this much lower. */
+  readonly afterMs: number;
+  /** How many tasks send rows to one. If several, the sender's partition follows the columns of each key. */
+  readonly senders: number;
+}
 
 /** The INTEGER key of an aggregate without GROUP BY. */
 export const ONLY_GROUP = 1;
@@ -183,6 +198,7 @@ export type AggregateStep = StepOf<
     dropsEmpty?: true | undefined;
     /** Without GROUP BY: the result over no rows is emitted first, at time 0, by the task of partition 0. */
     startsWithRow?: true | undefined;
+    closesBy?: GroupClosing | undefined;
     /** The input is a table, for which some calls keep another kind of state. */
     retracts?: boolean;
     /** As for `materialize`. Only on a stream, and without a window. */

@@ -1,5 +1,6 @@
+import { sideStoresOf, windowRetentionMs } from './aggregate-stores.js';
 import { overStores } from './over-steps.js';
-import type { AggregateWindow, PhysicalPlan, Step, StreamStreamJoinStep } from './steps.js';
+import type { PhysicalPlan, Step, StreamStreamJoinStep } from './steps.js';
 import { versionStores } from './version-stores.js';
 
 export interface StoreDeclaration {
@@ -17,14 +18,6 @@ export const PROCESSOR_CLOCK = 'stream-time';
 /** Files and changelog topics hold these names, so they never change. */
 export function storeName(step: Step, role: string): string {
   return `${step.name}-${role}`;
-}
-
-/** A window is kept for at least as long as it is open. */
-export function windowRetentionMs(window: AggregateWindow): number {
-  return Math.max(
-    window.retentionMs,
-    (window.kind === 'time' ? window.sizeMs : window.gapMs) + window.graceMs,
-  );
 }
 
 export function joinRetentionMs(step: StreamStreamJoinStep): number {
@@ -58,6 +51,7 @@ export function storesOf(step: Step): readonly StoreDeclaration[] {
     case 'aggregate':
       return [
         store('groups', 'each group has a running result', step.window && windowRetentionMs(step.window)),
+        ...sideStoresOf(step).map(({ role, reason, retentionMs }) => store(role, reason, retentionMs)),
         ...expiry,
       ];
     case 'top':

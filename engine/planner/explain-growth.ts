@@ -1,3 +1,4 @@
+import { sideStoresOf } from '../plan/aggregate-stores.js';
 import { inputsOf, type PhysicalPlan, type Step } from '../plan/steps.js';
 import { storesOf } from '../plan/stores-of.js';
 
@@ -18,6 +19,13 @@ export function growthWarnings({ steps }: PhysicalPlan): string[] {
       holdsWindows.add(step.name);
     const expires = EMPTIES_ITSELF.has(step.kind) || ('ttlMs' in step && step.ttlMs !== undefined);
     if (expires || storesOf(step).every(({ retentionMs }) => retentionMs !== undefined)) return [];
+    if (step.kind === 'aggregate') {
+      if (step.closesBy || (hasOneGroup(step, byName) && sideStoresOf(step).length === 0)) return [];
+      if (!step.retracts && step.calls.some(({ distinct }) => distinct))
+        return [
+          `${step.name} forgets no DISTINCT value, so its state grows without bound if new values keep coming. Use a window, or set STATE_TTL.`,
+        ];
+    }
     if (readsWindows)
       return [`${step.name} keeps something of every window, so its state grows without bound.`];
     // The messages of a foreign-key join have no columns, and are no stream of the user's.
@@ -28,4 +36,10 @@ export function growthWarnings({ steps }: PhysicalPlan): string[] {
         ]
       : [];
   });
+}
+
+function hasOneGroup(step: Step, byName: ReadonlyMap<string, Step>): boolean {
+  const input = byName.get(inputsOf(step)[0]!)!;
+  if (input.kind === 'repartition') return hasOneGroup(input, byName);
+  return input.kind === 'rekey' && input.keys.every(({ kind }) => kind === 'constant');
 }

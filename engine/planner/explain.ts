@@ -4,6 +4,7 @@ import { directionText } from '../plan/sort-key.js';
 import { inputsOf, type AggregateWindow, type PhysicalPlan, type Step } from '../plan/steps.js';
 import { storesOf } from '../plan/stores-of.js';
 import type { TopicLayout } from '../types/schema.js';
+import { MS_PER_DAY } from '../types/temporal.js';
 import { growthWarnings } from './explain-growth.js';
 import { formatTimestamp } from '../types/temporal.js';
 import { planOptions, stepOptions } from './explain-options.js';
@@ -144,6 +145,8 @@ function describeWindow(window: AggregateWindow | undefined): string {
   const kind =
     window.kind === 'session'
       ? `sessions with a gap of ${window.gapMs} ms`
-      : `windows of ${window.sizeMs} ms, one every ${window.advanceMs} ms`;
+      : window.zone !== undefined
+        ? `${window.sizeMs / MS_PER_DAY}-day windows of ${window.zone}`
+        : `windows of ${window.sizeMs} ms, one every ${window.advanceMs} ms`;
   return `, in ${kind}, with ${window.graceMs} ms of grace`;
 }

@@ -119,6 +119,11 @@ export class OrderedStore {
     if (root.row !== null) this.drop(root);
   }
 
+  /** A number that rises with every call, across restarts too. */
+  nextSequence(): number {
+    return this.pages.nextSequence();
+  }
+
   private putUnder(entry: Entry, item: Row): void {
     const page = pageOf(entry);
     const [items, children] = page;

@@ -29,8 +29,10 @@ export interface FormatSpec {
   readonly nullKeys?: true;
 }
 
-/** The window that follows the key columns in a windowed key. */
-export type KeyWindow = Readonly<{ type: 'TUMBLING' | 'HOPPING'; sizeMs: number } | { type: 'SESSION' }>;
+/** The window that follows the key columns in a windowed key. With a `zone`, it lasts whole days there. */
+export type KeyWindow = Readonly<
+  { type: 'TUMBLING' | 'HOPPING'; sizeMs: number; zone?: string } | { type: 'SESSION' }
+>;
 
 /** All that it takes to read or write a topic's records. */
 export interface TopicLayout {

@@ -166,3 +166,86 @@ CREATE STREAM x AS SELECT shop, ABS(qty) FILTER (WHERE qty > 1) FROM sales;
 --@expected.message: The query yields a table
 CREATE STREAM sales (shop STRING KEY, item STRING, qty INT) WITH (KAFKA_TOPIC='sales', FORMAT='JSON');
 CREATE STREAM x AS SELECT DISTINCT item FROM sales;
+
+--@test: DISTINCT calls share values, each with its own FILTER
+CREATE STREAM sales (shop STRING KEY, item STRING, qty INT) WITH (KAFKA_TOPIC='sales', FORMAT='JSON');
+CREATE TABLE kinds AS SELECT shop, COUNT(DISTINCT item) AS n, COUNT(DISTINCT item) FILTER (WHERE qty > 1) AS bulk,
+  SUM(DISTINCT qty) AS total, COLLECT_LIST(DISTINCT item) AS items FROM sales GROUP BY shop;
+INSERT INTO sales VALUES ('a', '', 1);
+INSERT INTO sales VALUES ('a', '', 2);
+INSERT INTO sales VALUES ('a', NULL, 2);
+INSERT INTO sales VALUES ('b', '', 2);
+ASSERT VALUES kinds VALUES ('a', 1, 0, 1, ARRAY['']);
+ASSERT VALUES kinds VALUES ('a', 1, 1, 3, ARRAY['']);
+ASSERT VALUES kinds VALUES ('a', 1, 1, 3, ARRAY['', NULL]);
+ASSERT VALUES kinds VALUES ('b', 1, 1, 2, ARRAY['']);
+
+--@test: a DISTINCT value leaves with its last row
+CREATE TABLE stock (id INT PRIMARY KEY, shop STRING, qty INT) WITH (KAFKA_TOPIC='stock', FORMAT='JSON');
+CREATE TABLE sizes AS SELECT shop, SUM(DISTINCT qty) AS total FROM stock GROUP BY shop;
+INSERT INTO stock VALUES (1, 'a', 5);
+INSERT INTO stock VALUES (2, 'a', 5);
+INSERT INTO stock VALUES (1, 'a', 2);
+DELETE FROM stock WHERE id = 2;
+DELETE FROM stock WHERE id = 1;
+ASSERT VALUES sizes VALUES ('a', 5);
+ASSERT VALUES sizes VALUES ('a', 5);
+ASSERT VALUES sizes VALUES ('a', 7);
+ASSERT VALUES sizes VALUES ('a', 2);
+ASSERT NULL VALUES sizes (shop) KEY ('a');
+
+--@test: CREATE OR REPLACE keeps DISTINCT values, and an added call starts with the next row
+CREATE STREAM sales (shop STRING KEY, item STRING, qty INT) WITH (KAFKA_TOPIC='sales', FORMAT='JSON');
+CREATE TABLE kinds WITH (QUERY_ID='kinds') AS SELECT shop, COUNT(DISTINCT item) AS n FROM sales GROUP BY shop;
+INSERT INTO sales VALUES ('a', 'rye', 1);
+ASSERT VALUES kinds VALUES ('a', 1);
+CREATE OR REPLACE TABLE kinds WITH (QUERY_ID='kinds') AS SELECT shop, COUNT(DISTINCT item) AS n,
+  COUNT(DISTINCT item) FILTER (WHERE qty > 0) AS since, SUM(DISTINCT qty) AS total FROM sales GROUP BY shop;
+INSERT INTO sales VALUES ('a', 'rye', 2);
+INSERT INTO sales VALUES ('a', 'rye', 2);
+ASSERT VALUES kinds VALUES ('a', 1, 1, 2);
+ASSERT VALUES kinds VALUES ('a', 1, 1, 2);
+
+--@test: local days last 23 and 25 hours, also for a query that reads them
+CREATE STREAM sales (shop STRING KEY, item STRING, qty INT) WITH (KAFKA_TOPIC='sales', FORMAT='JSON');
+CREATE TABLE daily AS SELECT shop, COUNT(*) AS n FROM sales
+  WINDOW TUMBLING (SIZE 1 DAY, TIME ZONE 'Europe/Paris') GROUP BY shop EMIT FINAL;
+CREATE STREAM lengths AS SELECT shop, WINDOWSTART AS since, (WINDOWEND - WINDOWSTART) / 3600000 AS long, n FROM daily;
+INSERT INTO sales (ROWTIME, shop, item, qty) VALUES (1711839600000, 'a', 'rye', 1);
+INSERT INTO sales (ROWTIME, shop, item, qty) VALUES (1711922399000, 'a', 'rye', 1);
+INSERT INTO sales (ROWTIME, shop, item, qty) VALUES (1711922400000, 'a', 'rye', 1);
+INSERT INTO sales (ROWTIME, shop, item, qty) VALUES (1711918800000, 'a', 'rye', 1);
+INSERT INTO sales (ROWTIME, shop, item, qty) VALUES (1729980000000, 'a', 'rye', 1);
+INSERT INTO sales (ROWTIME, shop, item, qty) VALUES (1730069999000, 'a', 'rye', 1);
+INSERT INTO sales (ROWTIME, shop, item, qty) VALUES (1730070000000, 'a', 'rye', 1);
+ASSERT VALUES lengths (since, long, n) VALUES (1711839600000, 23, 2);
+ASSERT VALUES lengths (since, long, n) VALUES (1711922400000, 24, 1);
+ASSERT VALUES lengths (since, long, n) VALUES (1729980000000, 25, 2);
+
+--@test: local days join each other
+CREATE STREAM sales (shop STRING KEY, item STRING, qty INT) WITH (KAFKA_TOPIC='sales', FORMAT='JSON');
+CREATE TABLE counts AS SELECT shop, COUNT(*) AS n FROM sales WINDOW TUMBLING (SIZE 1 DAY, TIME ZONE 'Europe/Paris') GROUP BY shop;
+CREATE TABLE sums AS SELECT shop, SUM(qty) AS total FROM sales WINDOW TUMBLING (SIZE 1 DAY, TIME ZONE 'Europe/Paris') GROUP BY shop;
+CREATE TABLE paired AS SELECT c.shop, c.WINDOWEND AS until, n, total FROM counts c JOIN sums s ON c.shop = s.shop;
+INSERT INTO sales (ROWTIME, shop, item, qty) VALUES (1730068200000, 'a', 'rye', 7);
+ASSERT VALUES paired (until, n, total) VALUES (1730070000000, 1, 7);
+
+--@test: local days join no other windows
+--@expected.error: KsqlException
+--@expected.message: windows of the same zone and size
+CREATE STREAM sales (shop STRING KEY, item STRING, qty INT) WITH (KAFKA_TOPIC='sales', FORMAT='JSON');
+CREATE TABLE counts AS SELECT shop, COUNT(*) AS n FROM sales WINDOW TUMBLING (SIZE 1 DAY, TIME ZONE 'Europe/Paris') GROUP BY shop;
+CREATE TABLE sums AS SELECT shop, SUM(qty) AS total FROM sales WINDOW TUMBLING (SIZE 1 DAY) GROUP BY shop;
+CREATE TABLE paired AS SELECT c.shop, n, total FROM counts c JOIN sums s ON c.shop = s.shop;
+
+--@test: an unknown time zone
+--@expected.error: KsqlException
+--@expected.message: The time zone is not known
+CREATE STREAM sales (shop STRING KEY, item STRING, qty INT) WITH (KAFKA_TOPIC='sales', FORMAT='JSON');
+CREATE TABLE x AS SELECT COUNT(*) FROM sales WINDOW TUMBLING (SIZE 1 DAY, TIME ZONE 'Europe/Atlantis');
+
+--@test: a local window of part of a day
+--@expected.error: KsqlException
+--@expected.message: SIZE must be a whole number of days
+CREATE STREAM sales (shop STRING KEY, item STRING, qty INT) WITH (KAFKA_TOPIC='sales', FORMAT='JSON');
+CREATE TABLE x AS SELECT COUNT(*) FROM sales WINDOW TUMBLING (SIZE 36 HOURS, TIME ZONE 'Europe/Paris');

@@ -1,3 +1,4 @@
+import { windowEndMs } from '../../engine/functions/datetime/local-days.js';
 import type { SchemaRegistry } from '../../engine/formats/schemas.js';
 import type { LogRecord } from '../../engine/log/records.js';
 import { parseBase64 } from '../../engine/types/bytes.js';
@@ -87,6 +88,6 @@ function splitKey(
   const window: CaseWindow =
     kind.type === 'SESSION'
       ? { type: 'session', start, end: Number(bytes.readBigInt64BE(keyLength)) }
-      : { type: 'time', start, end: start + kind.sizeMs };
+      : { type: 'time', start, end: windowEndMs(kind, start) };
   return { key: bytes.subarray(0, keyLength), window };
 }

@@ -1,11 +1,12 @@
-import { compareValues, equalValues } from '../../types/compare.js';
+import { compareValues } from '../../types/compare.js';
 import type { Value } from '../../types/value.js';
 import { aggregate, firstArgType, over, signatures } from '../builders.js';
-import type { Accumulator, CallSite, Example, Overload } from '../definition.js';
+import type { Accumulator, Example, Overload } from '../definition.js';
 import { larger, smaller } from '../ordering.js';
 import { boolean, decimal, ORDERED, T } from '../params.js';
 import { nextArrival } from './arrival.js';
-import { changePayload, pairAt, type SortedRuns } from './sorted-runs.js';
+
+// Over a table these need a sorted store, so the aggregate operator computes them itself.
 
 type End = 'smallest' | 'largest';
 
@@ -33,60 +34,8 @@ function streamExtremeBy(end: End): Accumulator {
   };
 }
 
-function noSessions(): never {
-  throw new Error("A table's aggregate has no sessions to merge");
-}
-
-/** The number of rows that have each value. */
-type Counts = SortedRuns<number>;
-
-function tableExtreme(end: End): Accumulator {
-  return {
-    initial: () => [],
-    add: (counts: Counts, value: Value) => changePayload(counts, value, (count = 0) => count + 1),
-    remove: (counts: Counts, value: Value) =>
-      changePayload(counts, value, (count = 0) => (count > 1 ? count - 1 : undefined)),
-    merge: noSessions,
-    result: (counts: Counts) => pairAt(end, counts)?.[0] ?? null,
-  };
-}
-
-/** The values of the rows that have each order, earliest first. */
-type Ties = SortedRuns<Value[]>;
-
-function addTie(ties: Ties, value: Value, order: Value): Ties {
-  return changePayload(ties, order, (values = []) => {
-    values.push(value);
-    return values;
-  });
-}
-
-/** Rows that agree in both arguments cannot be told apart, so the last of them gives way. */
-function spliceTie(ties: Ties, value: Value, order: Value, ...replacement: Value[]): Ties {
-  return changePayload(ties, order, (values = []) => {
-    const index = values.findLastIndex((each) => equalValues(each, value));
-    if (index >= 0) values.splice(index, 1, ...replacement);
-    else values.push(...replacement);
-    return values.length > 0 ? values : undefined;
-  });
-}
-
-function tableExtremeBy(end: End): Accumulator {
-  return {
-    initial: () => [],
-    add: addTie,
-    remove: (ties: Ties, value: Value, order: Value) => spliceTie(ties, value, order),
-    replace: (ties: Ties, [oldValue, oldOrder]: [Value, Value], value: Value, order: Value) =>
-      equalValues(oldOrder, order)
-        ? spliceTie(ties, oldValue, order, value)
-        : addTie(spliceTie(ties, oldValue, oldOrder), value, order),
-    merge: noSessions,
-    result: (ties: Ties) => pairAt(end, ties)?.[1][0] ?? null,
-  };
-}
-
 function extreme(end: End): Overload<Accumulator>[] {
-  const prepare = (site: CallSite): Accumulator => (site.retracts ? tableExtreme : streamExtreme)(end);
+  const prepare = (): Accumulator => streamExtreme(end);
   return [
     ...[...ORDERED, boolean].flatMap((kind) => signatures([kind('value')], kind, { prepare })),
     ...signatures([decimal('value')], decimal, { prepare, resultType: firstArgType }),
@@ -94,7 +43,7 @@ function extreme(end: End): Overload<Accumulator>[] {
 }
 
 function extremeBy(end: End): Overload<Accumulator>[] {
-  const prepare = (site: CallSite): Accumulator => (site.retracts ? tableExtremeBy : streamExtremeBy)(end);
+  const prepare = (): Accumulator => streamExtremeBy(end);
   return [...ORDERED, boolean, decimal].flatMap((kind) =>
     signatures([T('value'), kind('order')], T, { prepare }),
   );

@@ -42,12 +42,17 @@ export class OperatorRig {
   constructor(
     public steps: OperatorStep[],
     public inputShapes: Shape[],
-    { coalesce = false, state = 'memory' as 'memory' | 'temporary' } = {},
+    {
+      coalesce = false,
+      state = 'memory' as 'memory' | 'temporary',
+      partition = undefined as number | undefined,
+    } = {},
   ) {
     this.context = {
       functions: builtInFunctions,
       settings: {},
       coalesce,
+      partition,
       report: (message: string) => void this.reports.push(message),
       countLate: () => void this.lateCount++,
       countOutOfOrder: () => void this.outOfOrderCount++,

@@ -1,6 +1,7 @@
 import type { Shape } from '../../plan/steps.js';
 import { coversKeyOf, isKeyOf, mayLackKey } from '../keys.js';
 import type { Aggregate } from '../relation.js';
+import { closingOf } from './group-closing.js';
 import type { Lower, Needs } from './needs.js';
 import { shapeOf, type Flow, type PlanBuilder } from './plan-builder.js';
 
@@ -20,7 +21,15 @@ export function lowerAggregate(
     // A table's groups follow its rows, so it is those that expire.
     ttlMs: retracts ? ttlMs : undefined,
   };
-  const input = byGroup(relation, lower(relation.input, needs), shape, plan);
+  const rows = lower(relation.input, needs);
+  const senders = isScattered(relation, rows) ? rows.partitioning.partitions : 1;
+  const closing = closingOf(relation);
+  const keyed = keyedByGroup(relation, rows, shape, closing !== undefined && senders > 1, plan);
+  const isOneGroup = relation.key.every(({ constant }) => constant);
+  const input =
+    senders === 1
+      ? keyed
+      : plan.repartition(`${name}-input`, keyed, isOneGroup ? 1 : senders, plan.hashingFor(shape.key));
   const aggregated = plan.add(
     {
       kind: 'aggregate',
@@ -33,6 +42,7 @@ export function lowerAggregate(
       ...(relation.groupsNull && { groupsNull: true }),
       ...(retracts && relation.dropsEmpty && { dropsEmpty: true }),
       ...(relation.startsWithRow && { startsWithRow: true }),
+      ...(closing && { closesBy: { ...closing, senders } }),
       ttlMs: retracts || over ? undefined : ttlMs,
     },
     input.partitioning,
@@ -52,17 +62,27 @@ export function lowerAggregate(
   return plan.add(final, aggregated.partitioning);
 }
 
-/** Keys the rows by their group, and brings each group's rows into one partition. */
-function byGroup(relation: Aggregate, rows: Flow, { key }: Shape, plan: PlanBuilder): Flow {
+function keyedByGroup(
+  relation: Aggregate,
+  rows: Flow,
+  { key }: Shape,
+  namesSender: boolean,
+  plan: PlanBuilder,
+): Flow {
   const { name, groupBy, groupsNull, input } = relation;
-  let flow = rows;
-  if (!isKeyOf(input, groupBy) || input.window !== undefined) {
-    const how = { purpose: 'group', keys: groupBy, ...(groupsNull && { groupsNull }) } as const;
-    flow = plan.rekey(`${name}-key`, flow, { key }, how, coversKeyOf(input, groupBy));
-  }
-  const { partitions, byKey } = flow.partitioning;
-  const isScattered = !byKey || (groupsNull === true && mayLackKey(input));
-  if (!isScattered || partitions === 1) return flow;
-  const isOneGroup = relation.key.every(({ constant }) => constant);
-  return plan.repartition(`${name}-input`, flow, isOneGroup ? 1 : partitions, plan.hashingFor(key));
+  // A missing key has to become a key of NULLs before it can be hashed.
+  const hasKey = isKeyOf(input, groupBy) && !(groupsNull && mayLackKey(input));
+  if (hasKey && input.window === undefined) return rows;
+  const how = {
+    purpose: 'group',
+    keys: groupBy,
+    ...(groupsNull && { groupsNull }),
+    ...(namesSender && { namesSender }),
+  } as const;
+  return plan.rekey(`${name}-key`, rows, { key }, how, coversKeyOf(input, groupBy));
+}
+
+/** Whether the rows of one group may be in several partitions. */
+function isScattered({ input, groupBy, groupsNull }: Aggregate, { partitioning }: Flow): boolean {
+  return !partitioning.byKey || !coversKeyOf(input, groupBy) || (groupsNull === true && mayLackKey(input));
 }

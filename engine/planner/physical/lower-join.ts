@@ -73,8 +73,9 @@ function keyedForJoin(
   return hasKey ? { ...rekeyed, partitioning: input.partitioning } : rekeyed;
 }
 
+/** Local days have no one size. */
 function sizeOf({ window }: Shape): number | undefined {
-  return window !== undefined && 'sizeMs' in window ? window.sizeMs : undefined;
+  return window !== undefined && 'sizeMs' in window && window.zone === undefined ? window.sizeMs : undefined;
 }
 
 /** A record's key holds only the start of a time window, so windows of unequal size match by their start. */

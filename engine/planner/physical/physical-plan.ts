@@ -6,7 +6,7 @@ import {
   type RunOptions,
   type SinkStep,
 } from '../../plan/steps.js';
-import { windowRetentionMs } from '../../plan/stores-of.js';
+import { windowRetentionMs } from '../../plan/aggregate-stores.js';
 import { isStandard, type Settings } from '../../types/settings.js';
 import type { Calming } from '../query/emit-clause.js';
 import { beneathRowSteps, historyOf, type Project, type Relation } from '../relation.js';

@@ -121,7 +121,9 @@ export class PlanBuilder {
     name: string,
     input: Flow,
     newKey: Pick<Shape, 'key' | 'window'>,
-    how: Pick<RekeyStep, 'purpose' | 'keysOfNullRow' | 'groupsNull'> & { keys: readonly Expr[] },
+    how: Pick<RekeyStep, 'purpose' | 'keysOfNullRow' | 'groupsNull' | 'namesSender'> & {
+      keys: readonly Expr[];
+    },
     staysPut = false,
   ): Flow {
     const { columns, oldRows } = input.shape;

@@ -1,7 +1,9 @@
+import { CLOCK_CHANGE_MS } from '../../plan/aggregate-stores.js';
 import { decodeConstant } from '../../plan/constants.js';
 import type { Constant, Expr } from '../../plan/expr.js';
 import type { Bound, StoreScanStep, TimeRange } from '../../plan/steps.js';
 import { compareValues } from '../../types/compare.js';
+import type { KeyWindow } from '../../types/schema.js';
 import { BIGINT, isComposite, sameType, type SqlType } from '../../types/sql-type.js';
 import type { Scan } from '../relation.js';
 
@@ -64,11 +66,16 @@ function windowStarts(predicate: Expr, { window }: Scan): TimeRange | undefined 
     bound === undefined ? otherwise : Number(decodeConstant(bound.value, BIGINT));
   const start = allowedBy(predicate, window.startColumn, BIGINT);
   const end = allowedBy(predicate, window.startColumn + 1, BIGINT);
-  const [shortestMs, longestMs] =
-    'sizeMs' in window.kind ? [window.kind.sizeMs, window.kind.sizeMs] : [0, Infinity];
+  const [shortestMs, longestMs] = lengthsOf(window.kind);
   const min = Math.max(msOf(start.low, -Infinity), msOf(end.low, -Infinity) - longestMs);
   const max = Math.min(msOf(start.high, Infinity), msOf(end.high, Infinity) - shortestMs);
   return { ...(Number.isSafeInteger(min) && { min }), ...(Number.isSafeInteger(max) && { max }) };
+}
+
+function lengthsOf(window: KeyWindow): [shortestMs: number, longestMs: number] {
+  if (window.type === 'SESSION') return [0, Infinity];
+  // Time 0 cuts the first local window short.
+  return window.zone === undefined ? [window.sizeMs, window.sizeMs] : [0, window.sizeMs + CLOCK_CHANGE_MS];
 }
 
 function allowedBy(predicate: Expr, index: number, type: SqlType): Allowed {

@@ -2,9 +2,10 @@ import type { Query } from '../../../parser/ast.js';
 import { SqlError, type Span } from '../../../parser/errors.js';
 import { formatExpression, formatName } from '../../../parser/format.js';
 import { prepareAggregate } from '../../codegen/compile.js';
+import { EXTREMES } from '../../plan/aggregate-stores.js';
 import { constant } from '../../plan/constants.js';
 import { mapExpr, sameExpr } from '../../plan/expr-walk.js';
-import { column, type Expr } from '../../plan/expr.js';
+import { column, type Expr, type FunctionCall } from '../../plan/expr.js';
 import { ONLY_GROUP } from '../../plan/steps.js';
 import { isStandard } from '../../types/settings.js';
 import { BIGINT, INTEGER } from '../../types/sql-type.js';
@@ -161,8 +162,6 @@ function checkCalls(
   input: Relation,
   context: PlanContext,
 ): void {
-  if (calls.some((call) => 'distinct' in call))
-    throw new SqlError('DISTINCT in an aggregate is not supported');
   if (input.kind === 'stream') return;
   if (query.window !== undefined) {
     throw new SqlError("A table's rows cannot be put into windows", {
@@ -171,7 +170,9 @@ function checkCalls(
     });
   }
   const compileContext = { functions: context.functions, settings: context.settings, report: (): void => {} };
-  const site = sites.find((_, index) => !('remove' in prepareAggregate(calls[index]!, compileContext, true)));
+  const takesBack = (call: FunctionCall): boolean =>
+    EXTREMES.has(call.function.name) || 'remove' in prepareAggregate(call, compileContext, true);
+  const site = sites.find((_, index) => !takesBack(calls[index]!));
   if (site !== undefined) {
     throw new SqlError(
       `${site.name.text} cannot aggregate a table, as it cannot take back a row that changes`,

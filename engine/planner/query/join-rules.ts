@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Join as JoinClause } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
 import type { JoinType } from '../../plan/steps.js';
@@ -52,6 +53,13 @@ export function checkKeyTypes(
 }
 
 export function checkWindowKinds(clause: JoinClause, { left, right }: Inputs): void {
+  const kinds = [left.window?.kind, right.window?.kind];
+  if (kinds.some((kind) => kind !== undefined && 'zone' in kind) && !isDeepStrictEqual(kinds[0], kinds[1])) {
+    throw new SqlError('Windows with a TIME ZONE match only windows of the same zone and size', {
+      span: clause.right.span,
+      hint: 'Give both the same WINDOW clause, or say in ON how their WINDOWSTART and WINDOWEND relate.',
+    });
+  }
   if ((left.window?.kind.type === 'SESSION') === (right.window?.kind.type === 'SESSION')) return;
   throw new SqlError('Session windows cannot be joined to tumbling or hopping windows', {
     span: clause.right.span,

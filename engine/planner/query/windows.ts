@@ -1,8 +1,10 @@
 import type { Duration, TimeUnit, WindowClause, Within } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
+import { parseZone } from '../../functions/datetime/zones.js';
 import type { AggregateWindow } from '../../plan/steps.js';
 import type { KeyWindow } from '../../types/schema.js';
 import { MS_PER_DAY } from '../../types/temporal.js';
+import { refusingAt } from '../refusal.js';
 import type { JoinWindow } from '../relation.js';
 
 export const UNIT_MS: Readonly<Record<TimeUnit, number>> = {
@@ -53,7 +55,20 @@ export function aggregateWindow(clause: WindowClause, emitFinal: boolean): Aggre
   if (clause.kind === 'session') return { kind: 'session', gapMs: lengthMs, graceMs, retentionMs };
 
   const advanceMs = clause.kind === 'hopping' ? advanceOf(clause.advance, lengthMs) : lengthMs;
-  return { kind: 'time', sizeMs: lengthMs, advanceMs, graceMs, retentionMs };
+  return { kind: 'time', sizeMs: lengthMs, advanceMs, graceMs, retentionMs, ...zoneOf(clause) };
+}
+
+function zoneOf(clause: WindowClause): Readonly<{ zone: string }> | undefined {
+  if (clause.kind !== 'tumbling' || clause.zone === undefined) return undefined;
+  const { zone, size } = clause;
+  if (durationMs(size) % MS_PER_DAY !== 0) {
+    throw new SqlError('With TIME ZONE, SIZE must be a whole number of days', {
+      span: size.span,
+      hint: 'Write SIZE 1 DAY, or leave TIME ZONE out for windows of a fixed length.',
+    });
+  }
+  refusingAt(zone.span, () => parseZone(zone.text));
+  return { zone: zone.text };
 }
 
 function advanceOf(advance: Duration, sizeMs: number): number {
@@ -74,7 +89,11 @@ function advanceOf(advance: Duration, sizeMs: number): number {
 
 export function keyWindow(clause: WindowClause): KeyWindow {
   if (clause.kind === 'session') return { type: 'SESSION' };
-  return { type: clause.kind === 'hopping' ? 'HOPPING' : 'TUMBLING', sizeMs: durationMs(clause.size) };
+  return {
+    type: clause.kind === 'hopping' ? 'HOPPING' : 'TUMBLING',
+    sizeMs: durationMs(clause.size),
+    ...zoneOf(clause),
+  };
 }
 
 export function joinWindow({ before, after = before, grace }: Within): JoinWindow {

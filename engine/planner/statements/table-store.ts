@@ -87,6 +87,8 @@ function storeIn(keeper: PersistentQuery): TableStore | undefined {
       steps.some((other) => other.kind === 'materialize' && other.history)
     )
       return undefined;
+    // The table keeps the rows of closed windows, which the aggregate forgets.
+    if (step.kind === 'aggregate' && step.closesBy) return undefined;
     if (step.kind === 'materialize' || step.kind === 'aggregate' || step.kind === 'top')
       return { keeper, store: step, onRead };
     if (step.kind === 'filter' || step.kind === 'project') onRead.unshift({ ...step, settings });

@@ -1,3 +1,4 @@
+import { windowEndMs } from '../../functions/datetime/local-days.js';
 import type { ByteWriter } from '../../types/byte-writer.js';
 import type { KeyWindow } from '../../types/schema.js';
 import type { Row } from '../../types/value.js';
@@ -20,7 +21,7 @@ export function writeSuffix(window: KeyWindow, startMs: number, endMs: number, o
 export function readSuffix(window: KeyWindow, bytes: Buffer, keyEnd: number, row: Row, slot: number): void {
   const startMs = readTime(bytes, keyEnd - 8);
   row[slot] = startMs;
-  row[slot + 1] = window.type === 'SESSION' ? readTime(bytes, keyEnd - 16) : startMs + window.sizeMs;
+  row[slot + 1] = window.type === 'SESSION' ? readTime(bytes, keyEnd - 16) : windowEndMs(window, startMs);
 }
 
 function writeTime(timeMs: number, out: ByteWriter): void {
