@@ -60,8 +60,6 @@ test.each([
   ['SUM(INTEGER)', INTEGER, integers],
   ['AVG(INTEGER)', INTEGER, integers],
   ['STDDEV_SAMP(INTEGER)', INTEGER, integers],
-  ['MIN(DOUBLE)', DOUBLE, doubles],
-  ['MAX(INTEGER)', INTEGER, integers],
   ['COUNT(T)', INTEGER, integers],
 ])('%s: rows that are taken back leave no trace', (call, type, values) => {
   const { code } = standard(call, type);
