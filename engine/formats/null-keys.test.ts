@@ -50,3 +50,13 @@ test("outside standard mode, a table skips the JSON key null, as ksqlDB's does",
   expect(await rig.pull('SELECT * FROM plain;')).toEqual([]);
   expect(await rig.pull('SELECT * FROM standard;')).toEqual([[null, 1]]);
 });
+
+test('a ranking keeps its NULL partition outside standard mode too', async () => {
+  const rig = await openRig();
+  await rig.run(`CREATE STREAM bids (lot STRING, price INT) WITH (KAFKA_TOPIC='bids', VALUE_FORMAT='JSON', PARTITIONS=1);
+    CREATE TABLE best AS SELECT lot, price FROM bids QUALIFY ROW_NUMBER() OVER (PARTITION BY lot ORDER BY price) = 1;
+    CREATE TABLE copied AS SELECT * FROM best;
+    INSERT INTO bids VALUES (NULL, 7);`);
+  await rig.engine.drain();
+  expect(await rig.pull('SELECT * FROM copied;')).toEqual([[null, 7]]);
+});

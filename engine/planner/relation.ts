@@ -209,9 +209,11 @@ export function historyOf(relation: Relation): number | undefined {
   return origin.op === 'scan' ? origin.source.historyMs : undefined;
 }
 
-/** Outside standard mode too, SELECT DISTINCT keeps a row that has NULLs in its key. */
+/** Outside standard mode too, SELECT DISTINCT and a ranking keep a row that has NULLs in its key. */
 export function hasNullGroups(relation: Relation): boolean {
-  return [...relationsIn(relation)].some((each) => each.op === 'aggregate' && each.groupsNull === true);
+  return [...relationsIn(relation)].some(
+    (each) => each.op === 'over' || (each.op === 'aggregate' && each.groupsNull === true),
+  );
 }
 
 export function fieldsOf(columns: readonly Field[]): Field[] {

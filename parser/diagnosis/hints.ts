@@ -71,6 +71,28 @@ const DIALECT_HINTS: readonly Hint[] = [
     'Columns take no constraints. Remove NOT NULL.',
   ],
   [
+    (s) => [0, -1].some((at) => s.isWord(at, 'EXCEPT', 'INTERSECT') && s.is(at + 1, K.SELECT, K.ALL)),
+    'Filter one query by the other with [NOT] IN (SELECT …) or [NOT] EXISTS.',
+  ],
+  [
+    (s) => [0, -3, -4].some((at) => s.isWord(at, 'CROSS') && s.is(at + 1, K.JOIN)),
+    'Write JOIN … ON TRUE to pair all rows.',
+  ],
+  [
+    (s) =>
+      [0, -1].some((at) => s.isWord(at, 'USING') && s.is(at + 1, T.OpenParen)) ||
+      [0, -3, -4].some((at) => s.isWord(at, 'NATURAL') && s.is(at + 1, K.JOIN)),
+    'Name the columns of both sides, as in JOIN b ON a.id = b.id.',
+  ],
+  [
+    (s) => s.is(-2, K.WITH) && s.isWord(-1, 'RECURSIVE'),
+    'A WITH query cannot read itself. Write a join for each level.',
+  ],
+  [
+    (s) => s.is(-1, K.CREATE) && s.is(0, K.VIEW, K.MATERIALIZED),
+    'CREATE TABLE … AS SELECT stores a result, and WITH names a query inside one statement.',
+  ],
+  [
     (s) => s.is(-2, K.FROM, K.JOIN) && s.is(-1, T.Word) && s.is(0, T.OpenParen),
     'FROM reads a stream, a table or a subquery. Call a table function in SELECT, as in SELECT EXPLODE(items) FROM orders.',
   ],

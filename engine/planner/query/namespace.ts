@@ -78,7 +78,7 @@ export class Namespace {
         hint: WINDOW_BOUNDS.includes(name.text)
           ? 'Only a windowed source has window bounds, and so have SELECT and HAVING of a query with a WINDOW clause, outside aggregate calls. Select them as they are and filter by them in HAVING, or read the windowed query as a subquery.'
           : RECORD_COLUMNS.includes(name.text)
-            ? "Only a topic's records have it, and a pull query reads a table from its store. Select it under another name in a subquery or in CREATE … AS SELECT, or add EMIT CHANGES."
+            ? "Only a topic's records have it, and a pull query reads a table from its store. Store it under another name with CREATE … AS SELECT, or add EMIT CHANGES. A subquery passes it on only under another name."
             : suggestName(name.text, names),
       });
     }
