@@ -11,11 +11,13 @@ import { mapFunctions } from './collections/maps.js';
 import { tableFunctions } from './collections/table-functions.js';
 import { dateArithmeticFunctions } from './datetime/arithmetic.js';
 import { dateFormattingFunctions } from './datetime/formatting.js';
+import { datePartFunctions } from './datetime/parts.js';
 import type { FunctionDefinition, FunctionRegistry } from './definition.js';
 import { jsonFunctions } from './json/functions.js';
 import { nullFunctions } from './nulls.js';
 import { extremeFunctions } from './numeric/extremes.js';
 import { mathFunctions } from './numeric/math.js';
+import { modulo } from './numeric/modulo.js';
 import { roundingFunctions } from './numeric/rounding.js';
 import { encodingFunctions } from './strings/encodings.js';
 import { maskFunctions } from './strings/masks.js';
@@ -27,6 +29,7 @@ import { urlFunctions } from './strings/urls.js';
 const definitions: readonly FunctionDefinition[] = [
   ...roundingFunctions,
   ...mathFunctions,
+  modulo,
   ...extremeFunctions,
   ...textFunctions,
   ...sequenceFunctions,
@@ -37,6 +40,7 @@ const definitions: readonly FunctionDefinition[] = [
   ...jsonFunctions,
   ...dateArithmeticFunctions,
   ...dateFormattingFunctions,
+  ...datePartFunctions,
   ...nullFunctions,
   ...arrayFunctions,
   ...mapFunctions,

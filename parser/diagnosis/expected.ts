@@ -33,6 +33,7 @@ const GROUPS: readonly Group[] = [
       K.TIME,
       K.TIMESTAMP,
       K.INTERVAL,
+      K.EXTRACT,
       K.NOT,
       T.Plus,
       T.OpenParen,

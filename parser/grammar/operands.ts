@@ -18,6 +18,10 @@ export abstract class OperandGrammar extends CallGrammar {
     { GATE: () => this.isAhead(2, T.OpenBracket), ALT: () => this.SUBRULE(this.arrayConstructor) },
     { GATE: () => this.isAhead(2, T.OpenParen), ALT: () => this.SUBRULE(this.mapConstructor) },
     { GATE: () => this.isAhead(2, T.OpenParen), ALT: () => this.SUBRULE(this.structConstructor) },
+    {
+      GATE: () => this.isAhead(2, T.OpenParen) && this.isAhead(4, K.FROM) && !this.isAhead(3, T.CloseParen),
+      ALT: () => this.SUBRULE(this.extract),
+    },
     { GATE: () => this.isAhead(2, T.OpenParen), ALT: () => this.SUBRULE(this.functionCall) },
     { GATE: () => this.isAhead(2, T.StringLiteral), ALT: () => this.SUBRULE(this.typedLiteral) },
     { GATE: () => this.isAhead(2, T.StringLiteral), ALT: () => this.SUBRULE(this.quotedInterval) },
@@ -81,6 +85,19 @@ export abstract class OperandGrammar extends CallGrammar {
     const DEF = [T.AnyTimeUnit, K.MONTHS, K.YEARS, T.Word].map((type) => ({ ALT: () => this.CONSUME(type) }));
     const token = this.OR<IToken>({ IGNORE_AMBIGUITIES: true, DEF });
     return this.ACTION(() => token.image.toUpperCase());
+  });
+
+  /** `EXTRACT(part FROM x)` is another spelling of `DATE_PART('part', x)`. */
+  private readonly extract = this.RULE('extract', (): Expression => {
+    const start = this.CONSUME(K.EXTRACT).startOffset;
+    this.CONSUME(T.OpenParen);
+    const value = this.SUBRULE(this.intervalUnit);
+    this.CONSUME(K.FROM);
+    const time = this.SUBRULE(this.expression);
+    this.CONSUME(T.CloseParen);
+    const span = this.spanFrom(start);
+    const args = [{ kind: 'string', value, span } as const, time];
+    return { kind: 'call', name: { text: 'DATE_PART', span }, args, star: false, span };
   });
 
   private readonly exists = this.RULE('exists', (): Expression => {

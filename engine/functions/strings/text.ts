@@ -1,6 +1,6 @@
 import { nullAware, scalarsIn, strict } from '../builders.js';
 import { checkLength } from '../limits.js';
-import { integer, map, optional, string, variadic } from '../params.js';
+import { bytes, integer, map, optional, string, variadic } from '../params.js';
 
 const scalar = scalarsIn('STRING');
 const SPACE = 0x20;
@@ -49,17 +49,37 @@ function unescapeUnits(escapes: string): string | null {
   return units.map((unit) => String.fromCharCode(parseInt(unit, 16))).join('');
 }
 
+function characterCount(text: string): number {
+  let count = 0;
+  for (let index = 0; index < text.length; count++) index += text.codePointAt(index)! > 0xffff ? 2 : 1;
+  return count;
+}
+
 export const textFunctions = [
-  scalar('LCASE', {
-    doc: 'The text in lower case.',
-    examples: { "LCASE('Mill Race')": 'mill race' },
-    overloads: strict([string('text')], string, (text) => text.toLowerCase()),
-  }),
-  scalar('UCASE', {
-    doc: 'The text in upper case.',
-    examples: { "UCASE('Mill Race')": 'MILL RACE' },
-    overloads: strict([string('text')], string, (text) => text.toUpperCase()),
-  }),
+  ...['LCASE', 'LOWER'].map((name) =>
+    scalar(name, {
+      doc: 'The text in lower case.',
+      examples: { [`${name}('Mill Race')`]: 'mill race' },
+      overloads: strict([string('text')], string, (text) => text.toLowerCase()),
+    }),
+  ),
+  ...['UCASE', 'UPPER'].map((name) =>
+    scalar(name, {
+      doc: 'The text in upper case.',
+      examples: { [`${name}('Mill Race')`]: 'MILL RACE' },
+      overloads: strict([string('text')], string, (text) => text.toUpperCase()),
+    }),
+  ),
+  ...['LENGTH', 'CHAR_LENGTH'].map((name) =>
+    scalar(name, {
+      doc: 'The number of characters, or of bytes. A character beyond U+FFFF counts once, where LEN counts it twice.',
+      examples: { [`${name}('weir 𝄞')`]: '6' },
+      overloads: [
+        strict([string('text')], integer, characterCount),
+        strict([bytes('value')], integer, (value) => value.length),
+      ],
+    }),
+  ),
   scalar('TRIM', {
     doc: 'The text without spaces and control characters at either end.',
     examples: { "TRIM('  mill race ')": 'mill race' },

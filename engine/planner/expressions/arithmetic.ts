@@ -2,13 +2,14 @@ import type { ArithmeticOperator, ExpressionOf } from '../../../parser/ast.js';
 import { SqlError, type Span } from '../../../parser/errors.js';
 import { childrenOf } from '../../plan/expr-walk.js';
 import type { Expr } from '../../plan/expr.js';
-import { isStandard } from '../../types/settings.js';
+import { isStandard, STANDARD_SQL } from '../../types/settings.js';
 import {
   decimal,
   formatType,
   isNumeric,
   STRING,
   type DecimalType,
+  type SqlType,
   MAX_DECIMAL_PRECISION,
 } from '../../types/sql-type.js';
 import type { Binder } from './binder.js';
@@ -55,10 +56,7 @@ export function arithmeticOf(operator: ArithmeticOperator, left: Expr, right: Ex
   if (!isNumeric(left.type) || !isNumeric(right.type)) {
     throw new SqlError(`Cannot apply ${operator} to ${formatType(left.type)} and ${formatType(right.type)}`, {
       span,
-      hint: [left, right].some(({ type }) => isTemporal(type))
-        ? "Move a time by an INTERVAL, or compare a difference with one, as in b - a < INTERVAL '1' HOUR. " +
-          'UNIX_TIMESTAMP gives a timestamp as milliseconds.'
-        : `It takes two numbers${operator === '+' ? ' or two strings' : ''}. Use CAST to convert an operand.`,
+      hint: operandHint(operator, [left.type, right.type]),
     });
   }
   const wider = commonNumberType(left.type, right.type);
@@ -80,6 +78,19 @@ export function arithmeticOf(operator: ArithmeticOperator, left: Expr, right: Ex
     });
   }
   return { kind: 'arithmetic', operator, left, right, type };
+}
+
+function operandHint(operator: ArithmeticOperator, types: readonly SqlType[]): string {
+  if (types.some(isTemporal)) {
+    return (
+      "Move a time by an INTERVAL, or compare a difference with one, as in b - a < INTERVAL '1' HOUR. " +
+      'UNIX_TIMESTAMP gives a timestamp as milliseconds.'
+    );
+  }
+  if (types.every((type) => type.kind === 'NULL' || isNumeric(type))) {
+    return `Write CAST(NULL AS INT) for the result, or SET '${STANDARD_SQL}'='true'; and NULL gives NULL.`;
+  }
+  return `It takes two numbers${operator === '+' ? ' or two strings' : ''}. Use CAST to convert an operand.`;
 }
 
 function decimalResult(operator: ArithmeticOperator, left: DecimalType, right: DecimalType): DecimalType {

@@ -101,14 +101,10 @@ describe('refusals', () => {
     ["I IN (1, 'one')", "'one'", 'Cannot read'],
     ['I IN (1, S)', 'S', 'must share a type'],
     ['NUMS IN (ARRAY[B])', 'ARRAY[B]', 'must share a type'],
-    ['ARRAY[NULL]', 'ARRAY[NULL]', 'all NULL'],
-    ['MAP()', 'MAP()', 'has none'],
-    ['STRUCT(A := NULL)', 'NULL', 'has no type'],
     ['SPOT->CTY', 'CTY', 'Did you mean CITY?'],
     ['STOCK[1]', '1', 'keys of this MAP are STRING'],
     ['NUMS[S]', 'S', 'whole number'],
     ['CASE WHEN B THEN I ELSE S END', 'S', 'one type'],
-    ['CASE WHEN B THEN NULL END', 'CASE WHEN B THEN NULL END', 'no type'],
     ['CASE WHEN B THEN EXPLODE(NUMS) END', 'EXPLODE(NUMS)', 'inside CASE'],
     ['CAST(L AS TIMESTAMP)', 'CAST(L AS TIMESTAMP)', 'FROM_UNIXTIME'],
     ['UCAES(S)', 'UCAES', 'Did you mean UCASE?'],
@@ -123,7 +119,6 @@ describe('refusals', () => {
     ['FILTER(NUMS, n => n)', 'FILTER(NUMS, n => n)', '(T) => BOOLEAN'],
     ['FILTER(NUMS, i => TRUE)', 'i', 'name of a column'],
     ['TRANSFORM(NUMS, n => FILTER(NUMS, N => TRUE))', 'N', 'another parameter'],
-    ['TRANSFORM(NUMS, n => NULL)', 'TRANSFORM(NUMS, n => NULL)', 'no type'],
     ['1 + SUM(I)', 'SUM(I)', 'No AGGREGATE function here'],
   ])('%s, at %s', (sql, place, words) => {
     const { message, hint, span, kind } = refusal(() => bind(sql));

@@ -8,11 +8,12 @@ import { signatureOf } from '../../functions/signature.js';
 import type { Expr, FunctionRef, Lambda } from '../../plan/expr.js';
 import { DataError, UsageError } from '../../types/errors.js';
 import { isStandard } from '../../types/settings.js';
-import { containsType, type SqlType } from '../../types/sql-type.js';
+import type { SqlType } from '../../types/sql-type.js';
 import { bindArguments, describeArgument } from './arguments.js';
 import type { Binder } from './binder.js';
 import { instantiate, matchSignature, type Argument, type Match } from './overloads.js';
 import type { Scope } from './scope.js';
+import { lacksType } from './widening.js';
 
 export interface ResolvedCall {
   readonly function: FunctionRef;
@@ -130,12 +131,15 @@ function checkedResultType(
       });
     }
   }
-  const mayBeBareNull = definition.kind === 'SCALAR' && type.kind === 'NULL';
-  if (!mayBeBareNull && containsType(type, ({ kind }) => kind === 'NULL')) {
-    throw new SqlError(`The result of ${definition.name} has no type, as it comes from a bare NULL`, {
-      span: call.span,
-      hint: 'Give the NULL its type with CAST, as in CAST(NULL AS STRING).',
-    });
+  // A scalar's result may still get its type from where it is used.
+  if (definition.kind !== 'SCALAR' && lacksType(type)) {
+    throw new SqlError(
+      `The result of ${definition.name} has no type, as it comes from a bare NULL or an empty constructor`,
+      {
+        span: call.span,
+        hint: 'Give the NULL its type with CAST, as in CAST(NULL AS STRING).',
+      },
+    );
   }
   return type;
 }

@@ -2,7 +2,7 @@ import type { Expression, ExpressionOf } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
 import { constant } from '../../plan/constants.js';
 import type { Expr } from '../../plan/expr.js';
-import { BOOLEAN, formatType, NULL, sameType, type SqlType } from '../../types/sql-type.js';
+import { BOOLEAN, formatType, NULL, type SqlType } from '../../types/sql-type.js';
 import { bindTyped, type Binder } from './binder.js';
 import { fold } from './fold.js';
 import { bindSide, compareSides } from './predicates.js';
@@ -38,12 +38,6 @@ export function bindCase(node: ExpressionOf<'case'>, binder: Binder): Expr {
     then: bindResult(then),
   }));
   const otherwise = node.otherwise === undefined ? constant(null, NULL) : bindResult(node.otherwise);
-  if (sameType(type, NULL)) {
-    throw new SqlError('The CASE has no type, as all its results are NULL', {
-      span: node.span,
-      hint: 'Give a NULL its type with CAST, as in CAST(NULL AS STRING).',
-    });
-  }
   return {
     kind: 'case',
     branches: branches.map(({ when, then }) => ({ when, then: convert(then, type) })),

@@ -1,6 +1,6 @@
 // Builds arrays, maps and structs, and takes them apart.
 import type { Expression, ExpressionOf } from '../../../parser/ast.js';
-import { SqlError, type Span } from '../../../parser/errors.js';
+import { SqlError } from '../../../parser/errors.js';
 import { didYouMean } from '../../../parser/suggest.js';
 import type { Expr } from '../../plan/expr.js';
 import { arrayOf, BIGINT, formatType } from '../../types/sql-type.js';
@@ -10,41 +10,33 @@ import { mapOfLists, structOfFields, unifyList, type UnifiedList } from './lists
 import { refuseRepeatedFields } from './types.js';
 import { convertsImplicitly, implicitCast } from './widening.js';
 
-const TYPED_NULL_HINT = 'Give a NULL its type with CAST, as in CAST(NULL AS STRING).';
+// A part that is NULL or missing has the type NULL, until the place where the value is used gives it another.
 
 export function bindArray(node: ExpressionOf<'array'>, binder: Binder): Expr {
-  const { items, type } = bindList(node.items, 'The items of an ARRAY', node.span, binder);
+  const { items, type } = bindList(node.items, 'The items of an ARRAY', binder);
   return foldConstructor({ kind: 'array', items, type: arrayOf(type) });
 }
 
-export function bindMap({ entries, span }: ExpressionOf<'map'>, binder: Binder): Expr {
+export function bindMap({ entries }: ExpressionOf<'map'>, binder: Binder): Expr {
   const keys = entries.map(({ key }) => key);
   const values = entries.map(({ value }) => value);
   return mapOfLists(
-    bindList(keys, 'The keys of a MAP', span, binder),
-    bindList(values, 'The values of a MAP', span, binder),
+    bindList(keys, 'The keys of a MAP', binder),
+    bindList(values, 'The values of a MAP', binder),
   );
 }
 
-function bindList(nodes: readonly Expression[], what: string, span: Span, binder: Binder): UnifiedList {
-  const list = unifyList(
+function bindList(nodes: readonly Expression[], what: string, binder: Binder): UnifiedList {
+  return unifyList(
     nodes.map((node) => ({ expr: binder.bind(node), span: node.span })),
     what,
   );
-  if (list.type.kind !== 'NULL') return list;
-  throw nodes.length === 0
-    ? new SqlError(`${what} give it its type, and this one has none`, { span, hint: 'List at least one.' })
-    : new SqlError(`${what} give it its type, and these are all NULL`, { span, hint: TYPED_NULL_HINT });
 }
 
 export function bindStruct(node: ExpressionOf<'struct'>, binder: Binder): Expr {
   refuseRepeatedFields(node.fields);
   return structOfFields(
-    node.fields.map(({ name, value: written }) => {
-      const value = binder.bind(written);
-      if (value.type.kind !== 'NULL') return { name: name.text, value };
-      throw new SqlError(`The field ${name.text} has no type`, { span: written.span, hint: TYPED_NULL_HINT });
-    }),
+    node.fields.map(({ name, value }) => ({ name: name.text, value: binder.bind(value) })),
   );
 }
 

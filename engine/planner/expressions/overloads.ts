@@ -17,6 +17,7 @@ import {
   convert,
   convertsImplicitly,
   implicitCast,
+  lacksType,
   widerType,
   wideningSteps,
 } from './widening.js';
@@ -57,6 +58,8 @@ export function matchSignature(
   const fitter = new Fitter();
   const fitted = args.map((arg, index) => fitter.check(params[index]!.type, arg));
   if (!fitted.every(Boolean)) return undefined;
+
+  args.forEach((arg, index) => fitter.learnFromLambda(params[index]!.type, arg));
 
   // Only now are the type variables known, which lambdas and NULL arguments take their types from.
   const converted: (Expr | Lambda)[] = [];
@@ -110,6 +113,16 @@ class Fitter {
       case 'lambda':
         return pattern.pattern === 'lambda' && pattern.params.length === arg.paramCount;
     }
+  }
+
+  /** An empty state of REDUCE takes its type from what the step makes of it. */
+  learnFromLambda(pattern: TypePattern, arg: Argument): void {
+    if (arg.kind !== 'lambda' || pattern.pattern !== 'lambda' || pattern.returns.pattern !== 'variable')
+      return;
+    const known = this.variables.get(pattern.returns.name);
+    if (known === undefined || !lacksType(known)) return;
+    const { body } = arg.bind(pattern.params.map((param) => instantiate(param, this.variables)));
+    this.fit(pattern.returns, body.type);
   }
 
   convert(pattern: TypePattern, arg: Argument): Expr | Lambda | undefined {

@@ -58,12 +58,18 @@ export function commonType(a: SqlType, b: SqlType): SqlType | undefined {
   return a.kind === 'STRUCT' && b.kind === 'STRUCT' ? commonStructType(a, b) : undefined;
 }
 
-/** The common type of two that differ only in their numbers, or not at all. */
+/** Whether the type, or a part of it, comes from a bare NULL or an empty constructor. */
+export function lacksType(type: SqlType): boolean {
+  return containsType(type, ({ kind }) => kind === 'NULL');
+}
+
+/** The common type of two that differ only in their numbers and in parts that lack a type, or not at all. */
 export function widerType(a: SqlType, b: SqlType): SqlType | undefined {
-  return a.kind === 'NULL' || b.kind === 'NULL' || differOnlyInNumbers(a, b) ? commonType(a, b) : undefined;
+  return differOnlyInNumbers(a, b) ? commonType(a, b) : undefined;
 }
 
 function differOnlyInNumbers(a: SqlType, b: SqlType): boolean {
+  if (a.kind === 'NULL' || b.kind === 'NULL') return true;
   if (a.kind === 'ARRAY' && b.kind === 'ARRAY') return differOnlyInNumbers(a.item, b.item);
   if (a.kind === 'MAP' && b.kind === 'MAP') {
     return differOnlyInNumbers(a.key, b.key) && differOnlyInNumbers(a.value, b.value);

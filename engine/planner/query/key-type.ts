@@ -1,5 +1,6 @@
 import { SqlError, type Span } from '../../../parser/errors.js';
 import { containsType, formatType, type SqlType } from '../../types/sql-type.js';
+import { lacksType } from '../expressions/widening.js';
 
 export function checkKeyType(type: SqlType, span: Span): void {
   if (containsType(type, (inner) => inner.kind === 'MAP')) {
@@ -15,10 +16,10 @@ export function checkKeyType(type: SqlType, span: Span): void {
 }
 
 export function checkKnownType(type: SqlType, span: Span): void {
-  if (containsType(type, (inner) => inner.kind === 'NULL')) {
-    throw new SqlError('A column cannot take its type from NULL', {
+  if (lacksType(type)) {
+    throw new SqlError('A column cannot take its type from NULL or from an empty constructor', {
       span,
-      hint: 'Give it one, as in CAST(NULL AS STRING).',
+      hint: 'Give it one, as in CAST(NULL AS STRING) or CAST(ARRAY[] AS ARRAY<STRING>).',
     });
   }
 }

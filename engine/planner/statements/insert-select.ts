@@ -2,7 +2,7 @@ import type { InsertSelect } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
 import { formatField, type Field } from '../../types/sql-type.js';
 import type { PersistentQuery, Source } from '../catalog.js';
-import { implicitCast } from '../expressions/assign.js';
+import { implicitCast, lacksType } from '../expressions/widening.js';
 import { describeSource } from '../find-source.js';
 import type { PlanContext, PlannedCommand } from '../planned.js';
 import type { Item } from '../query/select-list.js';
@@ -24,11 +24,11 @@ export async function planInsertSelect(
   const properties = new Properties(statement.properties, INSERT_PROPERTIES, statement.target.span);
   const id = chosenQueryId(properties, context) ?? `INSERTQUERY_${context.querySequence}`;
   const bound = withHeaderItems(
-    await bindPersistentQuery(statement.query, context),
+    await bindPersistentQuery(statement.query, context, { typesNulls: true }),
     target.layout.schema.headers,
   );
   const { values: wanted } = target.layout.schema;
-  const result = { ...bound, values: bound.values.map((item, index) => widenDecimal(item, wanted[index])) };
+  const result = { ...bound, values: bound.values.map((item, index) => adaptTo(item, wanted[index])) };
   checkFits(statement, result, target);
 
   const { layout } = target;
@@ -53,9 +53,13 @@ export async function planInsertSelect(
   return { ...queryCommand(target, query, []), createTopics };
 }
 
-/** A decimal's type depends on how it was computed, so one that fits is taken. Other types must match. */
-function widenDecimal(item: Item, column: Field | undefined): Item {
-  const widened = column?.type.kind === 'DECIMAL' ? implicitCast(item.expr, column.type) : undefined;
+/**
+ * A decimal's type depends on how it was computed, so one that fits is taken. NULLs and empty
+ * constructors take the column's type. Other types must match.
+ */
+function adaptTo(item: Item, column: Field | undefined): Item {
+  const adapts = column !== undefined && (column.type.kind === 'DECIMAL' || lacksType(item.expr.type));
+  const widened = adapts ? implicitCast(item.expr, column.type) : undefined;
   return widened === undefined ? item : { ...item, expr: widened };
 }
 
