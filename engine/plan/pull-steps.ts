@@ -1,8 +1,6 @@
 // The steps that only a pull query has, as they need an input that ends.
 import type { SortKey } from './sort-key.js';
-import type { Shape } from './steps.js';
-
-type StepOf<Kind extends string, Fields> = Readonly<{ kind: Kind; name: string; shape: Shape } & Fields>;
+import type { StepOf } from './steps.js';
 
 /** Emits each row of a table once, as a stream laid out as `sourceSlots` says. One of the plan's `tableReads` gives them. */
 export type StoredTableStep = StepOf<'storedTable', { source: string; asOfMs?: number | undefined }>;

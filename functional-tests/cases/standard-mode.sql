@@ -63,3 +63,13 @@ SET 'millrace.sql.standard'='true';
 CREATE OR REPLACE STREAM labels AS SELECT silo, 'of ' || grain AS label FROM loads;
 INSERT INTO loads VALUES (2, NULL);
 ASSERT VALUES labels VALUES (2, NULL);
+
+--@test: the total of an emptied table is NULL
+SET 'millrace.sql.standard'='true';
+CREATE TABLE bins (id INT PRIMARY KEY, sacks INT) WITH (KAFKA_TOPIC='bins', FORMAT='JSON');
+CREATE TABLE stock AS SELECT SUM(sacks) AS total, AVG(sacks) AS mean, COUNT(*) AS n FROM bins;
+ASSERT VALUES stock (total, mean, n) VALUES (NULL, NULL, 0);
+INSERT INTO bins VALUES (1, 4);
+DELETE FROM bins WHERE id = 1;
+ASSERT VALUES stock (total, mean, n) VALUES (4, 4.0, 1);
+ASSERT VALUES stock (total, mean, n) VALUES (NULL, NULL, 0);

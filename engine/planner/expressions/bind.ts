@@ -58,6 +58,10 @@ class ExpressionBinder implements Binder {
   ) {}
 
   bind(node: Expression): Expr {
+    return this.nested(node, () => fold(this.bindNode(node), this.scope));
+  }
+
+  nested<Result>(node: Expression, bind: () => Result): Result {
     const { progress } = this;
     if (++progress.depth > MAX_DEPTH || ++progress.nodes > MAX_NODES) {
       throw new SqlError('The expression is too large or too deeply nested', {
@@ -65,9 +69,9 @@ class ExpressionBinder implements Binder {
         hint: 'Compute a part of it in a query of its own.',
       });
     }
-    const expr = fold(this.bindNode(node), this.scope);
+    const result = bind();
     progress.depth--;
-    return expr;
+    return result;
   }
 
   bindRepeated(node: Expression, copies: number): Expr {

@@ -13,6 +13,8 @@ export interface Binder {
   bind(expression: Expression): Expr;
   /** Binds an operand that the result repeats `copies` times. */
   bindRepeated(expression: Expression, copies: number): Expr;
+  /** Counts one level of nesting, for syntax that is lowered without becoming an expression itself. */
+  nested<Result>(expression: Expression, bind: () => Result): Result;
   withLambdaParams(params: readonly Readonly<{ name: string; type: SqlType }>[]): Binder;
 }
 

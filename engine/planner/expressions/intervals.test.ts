@@ -45,6 +45,12 @@ describe('typed literals and intervals', () => {
     expect(run("SEEN + INTERVAL '999999' YEAR", ROW).errors).toHaveLength(1);
   });
 
+  it('refuses a chain that would overflow the stack', () => {
+    expect(refusal(() => bind(`SEEN + INTERVAL '1' DAY${' / I'.repeat(1400)}`)).message).toContain(
+      'too large',
+    );
+  });
+
   it('lowers a fixed interval to a constant', () => {
     expect(planOf("SEEN - 2 * INTERVAL '1' MINUTE")).toBe('SEEN - 120000');
     expect(planOf("L - M <= INTERVAL '1' SECOND")).toBe('L <= (M + 1000)');

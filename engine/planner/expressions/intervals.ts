@@ -79,6 +79,10 @@ export function compareDifference(
 }
 
 function bindInterval(node: Expression, binder: Binder): Interval {
+  return binder.nested(node, () => intervalOf(node, binder));
+}
+
+function intervalOf(node: Expression, binder: Binder): Interval {
   const { span } = node;
   const apply = (operator: Sign, left: Expr | undefined, right: Expr | undefined): Expr | undefined =>
     right ? fold(arithmeticOf(operator, left ?? constant(0, BIGINT), right, span), binder.scope) : left;
