@@ -1,4 +1,5 @@
 import { compileProjection } from '../codegen/compile.js';
+import type { Side } from '../plan/join-sides.js';
 import type { JoinIndexStep } from '../plan/join-steps.js';
 import type { Shape, Step } from '../plan/steps.js';
 import { storeName } from '../plan/stores-of.js';
@@ -6,9 +7,8 @@ import type { GroupStore } from '../state/group-store.js';
 import type { TaskState } from '../state/open-state.js';
 import { equalValues } from '../types/compare.js';
 import type { SqlType } from '../types/sql-type.js';
-import type { Key, Row } from '../types/value.js';
+import type { Row } from '../types/value.js';
 import { Expiry } from './expiry.js';
-import type { Side } from './join-output.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { keyColumnTypes, padTo, wholeKeyTypes } from './shapes.js';
 

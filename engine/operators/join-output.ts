@@ -1,12 +1,10 @@
 import { CodeBuilder, compilePredicate } from '../codegen/compile.js';
 import { windowEndMs } from '../functions/datetime/local-days.js';
 import type { CompileContext } from '../codegen/context.js';
-import type { JoinFields, JoinType, Shape } from '../plan/steps.js';
+import type { JoinFields, Shape } from '../plan/steps.js';
 import { BIGINT, type SqlType } from '../types/sql-type.js';
 import type { Key, Row } from '../types/value.js';
 import { keyColumnTypes, wholeKeyTypes, windowedKey } from './shapes.js';
-
-export type Side = 'left' | 'right';
 
 export interface JoinOutput {
   /** The result's key for a key of either side. */
@@ -15,10 +13,6 @@ export interface JoinOutput {
   readonly row: (key: Key | null, left: Row | null, right: Row | null) => Row;
   /** The same for two rows, or null if they fail the join's condition. */
   readonly pair: (key: Key, left: Row, right: Row) => Row | null;
-}
-
-export function keepsUnmatched(type: JoinType, side: Side): boolean {
-  return type === 'FULL' || type === (side === 'left' ? 'LEFT' : 'RIGHT');
 }
 
 /** Time windows match on their start, as that is all that a record's key holds. Their sizes may differ. */

@@ -1,3 +1,4 @@
+import { keepsUnmatched, type Side } from '../plan/join-sides.js';
 import type { ManyToManyJoinStep } from '../plan/join-steps.js';
 import type { Shape } from '../plan/steps.js';
 import type { GroupStore } from '../state/group-store.js';
@@ -6,7 +7,7 @@ import type { Entry } from '../state/row-store.js';
 import { equalValues } from '../types/compare.js';
 import type { Key, Row } from '../types/value.js';
 import { openIndexedSide } from './join-index.js';
-import { compileJoinOutput, keepsUnmatched, type JoinOutput, type Side } from './join-output.js';
+import { compileJoinOutput, type JoinOutput } from './join-output.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { quiet } from './quiet.js';
 import { isWholeKey } from './shapes.js';

@@ -1,9 +1,10 @@
+import { keepsUnmatched } from '../plan/join-sides.js';
 import type { StreamIndexJoinStep } from '../plan/join-steps.js';
 import type { Shape } from '../plan/steps.js';
 import type { TaskState } from '../state/open-state.js';
 import { Expiry } from './expiry.js';
 import { openIndexedSide } from './join-index.js';
-import { compileJoinOutput, keepsUnmatched } from './join-output.js';
+import { compileJoinOutput } from './join-output.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { isWholeKey } from './shapes.js';
 

@@ -1,16 +1,11 @@
+import { keepsUnmatched, type Side } from '../plan/join-sides.js';
 import type { Shape, StreamStreamJoinStep } from '../plan/steps.js';
 import type { ListStore } from '../state/list-store.js';
 import type { TaskState } from '../state/open-state.js';
 import type { QueueStore, QueueVisitor } from '../state/queue-store.js';
 import { BIGINT, BOOLEAN } from '../types/sql-type.js';
 import type { Key, Row } from '../types/value.js';
-import {
-  compileJoinOutput,
-  joinKeyTypes,
-  keepsUnmatched,
-  type JoinOutput,
-  type Side,
-} from './join-output.js';
+import { compileJoinOutput, joinKeyTypes, type JoinOutput } from './join-output.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { quiet } from './quiet.js';
 import { isWholeKey, padTo, wholeKeyTypes } from './shapes.js';

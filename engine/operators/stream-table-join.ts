@@ -1,6 +1,7 @@
+import { keepsUnmatched } from '../plan/join-sides.js';
 import type { Shape, StreamTableJoinStep } from '../plan/steps.js';
 import type { TaskState } from '../state/open-state.js';
-import { compileJoinOutput, joinKeyTypes, keepsUnmatched } from './join-output.js';
+import { compileJoinOutput, joinKeyTypes } from './join-output.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { isWholeKey, padTo } from './shapes.js';
 import { openTableRows } from './table-rows.js';

@@ -1,15 +1,10 @@
+import { keepsUnmatched, type Side } from '../plan/join-sides.js';
 import type { Shape, TableTableJoinStep } from '../plan/steps.js';
 import type { KeyValueStore } from '../state/key-value-store.js';
 import type { TaskState } from '../state/open-state.js';
 import { identityOf, type Identity } from '../types/compare.js';
 import type { Key, Row } from '../types/value.js';
-import {
-  compileJoinOutput,
-  joinKeyTypes,
-  keepsUnmatched,
-  type JoinOutput,
-  type Side,
-} from './join-output.js';
+import { compileJoinOutput, joinKeyTypes, type JoinOutput } from './join-output.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { quiet } from './quiet.js';
 import { isWholeKey, padTo } from './shapes.js';

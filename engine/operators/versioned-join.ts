@@ -1,3 +1,4 @@
+import { keepsUnmatched } from '../plan/join-sides.js';
 import type { Shape, StreamTableJoinStep } from '../plan/steps.js';
 import { storeName } from '../plan/stores-of.js';
 import { versionStoreNames } from '../plan/version-stores.js';
@@ -6,7 +7,7 @@ import type { QueueVisitor } from '../state/queue-store.js';
 import { VersionedStore } from '../state/versioned-store.js';
 import { BIGINT } from '../types/sql-type.js';
 import type { Key, Row } from '../types/value.js';
-import { compileJoinOutput, joinKeyTypes, keepsUnmatched } from './join-output.js';
+import { compileJoinOutput, joinKeyTypes } from './join-output.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { isWholeKey, padTo } from './shapes.js';
 import { reportTooOld } from './versioned-table.js';

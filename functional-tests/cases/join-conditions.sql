@@ -271,3 +271,11 @@ CREATE TABLE beds (ward INT PRIMARY KEY, bed INT PRIMARY KEY, who STRING) WITH (
 CREATE STREAM rounds (id INT KEY, nurse STRING) WITH (KAFKA_TOPIC='rounds', FORMAT='JSON');
 CREATE STREAM visits AS SELECT id, who FROM rounds JOIN beds ON id = ward;
 CREATE OR REPLACE STREAM visits AS SELECT id, who FROM rounds JOIN beds ON id = bed;
+
+--@test: one column that is set equal to two key columns stands for the first
+CREATE STREAM trips (id INT KEY, stop STRING) WITH (KAFKA_TOPIC='trips', FORMAT='JSON');
+CREATE TABLE fares (origin STRING PRIMARY KEY, goal STRING PRIMARY KEY, cents INT) WITH (KAFKA_TOPIC='fares', FORMAT='JSON');
+CREATE STREAM loops AS SELECT stop, goal, cents FROM trips JOIN fares ON stop = origin AND stop = goal;
+INSERT INTO fares VALUES ('a', 'a', 5), ('a', 'b', 9);
+INSERT INTO trips VALUES (1, 'a');
+ASSERT VALUES loops VALUES ('a', 'a', 5);

@@ -1,11 +1,11 @@
 // What ON says, taken apart.
 import { columnsOf, mapExpr, sameExpr, shiftColumns } from '../../plan/expr-walk.js';
 import { column, type Expr } from '../../plan/expr.js';
+import type { Side } from '../../plan/join-sides.js';
 import { BIGINT, BOOLEAN, containsType } from '../../types/sql-type.js';
 import { keyIndexOf } from '../keys.js';
 import type { Relation } from '../relation.js';
 
-export type Side = 'left' | 'right';
 export type Inputs = Readonly<Record<Side, Relation>>;
 
 /** Each side is over its own input's columns. */
@@ -21,6 +21,10 @@ export interface JoinCondition {
 export function sideOf(expr: Expr, { left }: Inputs): Side | undefined {
   const read = [...columnsOf(expr)].map((index) => (index < left.columns.length ? 'left' : 'right'));
   return read.every((side) => side === read[0]) ? read[0] : undefined;
+}
+
+export function sides(equalities: readonly Equality[], side: Side): Expr[] {
+  return equalities.map((equality) => equality[side]);
 }
 
 export function splitCondition(conjuncts: readonly Expr[], inputs: Inputs): JoinCondition {

@@ -1,0 +1,7 @@
+import type { JoinType } from './steps.js';
+
+export type Side = 'left' | 'right';
+
+export function keepsUnmatched(type: JoinType, side: Side): boolean {
+  return type === 'FULL' || type === (side === 'left' ? 'LEFT' : 'RIGHT');
+}
