@@ -279,3 +279,36 @@ CREATE STREAM loops AS SELECT stop, goal, cents FROM trips JOIN fares ON stop = 
 INSERT INTO fares VALUES ('a', 'a', 5), ('a', 'b', 9);
 INSERT INTO trips VALUES (1, 'a');
 ASSERT VALUES loops VALUES ('a', 'a', 5);
+
+--@test: a timestamp column passes through IN and deduplication
+CREATE STREAM views (who INT KEY, ts BIGINT) WITH (KAFKA_TOPIC='views', FORMAT='JSON', TIMESTAMP='ts');
+CREATE STREAM buys (who INT KEY, ts BIGINT) WITH (KAFKA_TOPIC='buys', FORMAT='JSON', TIMESTAMP='ts');
+CREATE TABLE members (id INT PRIMARY KEY, tier INT) WITH (KAFKA_TOPIC='members', FORMAT='JSON');
+CREATE STREAM quick AS SELECT v.who AS who, b.ts - v.ts AS took FROM (
+    SELECT who, ts FROM views WHERE who IN (SELECT id FROM members) QUALIFY ROW_NUMBER() OVER (PARTITION BY who ORDER BY ROWTIME) = 1
+  ) v JOIN buys b ON v.who = b.who AND b.ts >= v.ts AND b.ts < v.ts + 10;
+INSERT INTO members (ROWTIME, id, tier) VALUES (0, 1, 1);
+INSERT INTO views VALUES (1, 100), (1, 105), (2, 105);
+INSERT INTO buys VALUES (2, 106), (1, 110), (1, 109);
+ASSERT VALUES quick VALUES (1, 9);
+
+--@test: the keys that lead their window
+CREATE STREAM bids (lot INT KEY, price INT) WITH (KAFKA_TOPIC='bids', FORMAT='JSON');
+CREATE TABLE hot AS
+  WITH counts AS (SELECT lot, WINDOWSTART AS since, COUNT(*) AS n FROM bids WINDOW TUMBLING (SIZE 1 SECOND) GROUP BY lot)
+  SELECT lot, c.since AS since, n FROM counts c JOIN (SELECT since, MAX(n) AS most FROM counts GROUP BY since) m
+  ON c.since = m.since AND n >= most;
+ASSERT TABLE hot (lot INT PRIMARY KEY, since BIGINT PRIMARY KEY, n BIGINT) WITH (KAFKA_TOPIC='HOT', FORMAT='JSON');
+INSERT INTO bids (ROWTIME, lot, price) VALUES (1, 1, 0), (1001, 2, 0);
+ASSERT VALUES hot VALUES (1, 0, 1);
+ASSERT VALUES hot VALUES (2, 1000, 1);
+
+--@test: two windowed tables match within one window, on a value
+CREATE STREAM ins (k INT KEY, n INT) WITH (KAFKA_TOPIC='ins', FORMAT='JSON');
+CREATE STREAM outs (k INT KEY, n INT) WITH (KAFKA_TOPIC='outs', FORMAT='JSON');
+CREATE TABLE even AS SELECT i.k AS a, o.k AS b, i.WINDOWSTART AS since, came
+  FROM (SELECT k, SUM(n) AS came FROM ins WINDOW TUMBLING (SIZE 1 SECOND) GROUP BY k) i
+  JOIN (SELECT k, SUM(n) AS went FROM outs WINDOW TUMBLING (SIZE 1 SECOND) GROUP BY k) o ON came = went;
+INSERT INTO ins (ROWTIME, k, n) VALUES (1, 1, 5), (1001, 2, 5);
+INSERT INTO outs (ROWTIME, k, n) VALUES (1002, 3, 5);
+ASSERT VALUES even (a, since, b, came) VALUES (2, 1000, 3, 5);

@@ -82,7 +82,7 @@ export function wholeKeyWidth({ key, window }: Relation): number {
 
 /**
  * What tells a table's rows apart, which a constant does not, nor the end of a time window. A bound's renamed
- * copies come first, as only they can be stored.
+ * copies come first, as a query that made them means to select them.
  */
 function keyPartsOf(table: Relation): KeyPart[] {
   const { key, window, columns } = table;

@@ -108,8 +108,9 @@ function timeColumnOf(relation: Relation, index: number): TimeColumn | undefined
       return holdsTime(relation, index) ? ROW_TIME : undefined;
     case 'process':
       return isLast ? ROW_TIME : undefined;
+    case 'project':
     case 'derived': {
-      if (relation.endsInTime && isLast) return ROW_TIME;
+      if (relation.op === 'derived' && relation.endsInTime && isLast) return ROW_TIME;
       const { base, offsetMs } = movedTime(relation.expressions[index]!);
       return base.kind === 'column' && offsetMs === 0 ? timeColumnOf(relation.input, base.index) : undefined;
     }
@@ -130,6 +131,10 @@ function timeColumnOf(relation: Relation, index: number): TimeColumn | undefined
       // A pair has the later of its two times.
       return { lagMs: time.lagMs + Math.max(isLeft ? within.afterMs : within.beforeMs, 0), exact: false };
     }
+    case 'lookup':
+      return relation.kind === 'stream' ? inputTimeOf(relation.left, index) : undefined;
+    case 'over':
+      return relation.kind === 'stream' ? inputTimeOf(relation.input, index) : undefined;
     case 'filter':
     case 'flatMap':
     case 'partitionBy':
