@@ -73,3 +73,14 @@ INSERT INTO bins VALUES (1, 4);
 DELETE FROM bins WHERE id = 1;
 ASSERT VALUES stock (total, mean, n) VALUES (4, 4.0, 1);
 ASSERT VALUES stock (total, mean, n) VALUES (NULL, NULL, 0);
+
+--@test: a value that leaves a frame leaves no rounding error
+SET 'millrace.sql.standard'='true';
+CREATE STREAM loads (silo INT KEY, tons DOUBLE) WITH (KAFKA_TOPIC='loads', FORMAT='JSON');
+CREATE STREAM recent AS
+  SELECT silo, SUM(DISTINCT tons) OVER (PARTITION BY silo ORDER BY ROWTIME ROWS 1 PRECEDING) AS tons FROM loads;
+INSERT INTO loads VALUES (1, 1e20), (1, 0.5), (1, NULL), (1, NULL);
+ASSERT VALUES recent VALUES (1, 1e20);
+ASSERT VALUES recent VALUES (1, 1e20);
+ASSERT VALUES recent VALUES (1, 0.5);
+ASSERT VALUES recent VALUES (1, NULL);

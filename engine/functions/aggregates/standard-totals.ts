@@ -42,14 +42,14 @@ function tally(plus: Operation, minus: Operation, finish: (sum: Exact, count: nu
 }
 
 /** Doubles are summed exactly, which is slower, only where rows are taken back. */
-export function standardSum(resultType: SqlType, retracts = false): Accumulator {
+export function standardSum(resultType: SqlType, retracts: boolean): Accumulator {
   if (resultType.kind === 'DOUBLE')
     return retracts ? exactSum : tally(addDoubles, subtractDoubles, (sum) => sum);
   if (resultType.kind === 'DECIMAL') return tally(add, subtract, (sum) => checkPrecision(sum, resultType));
   return tally(add, subtract, (sum) => checkInteger(sum, 64));
 }
 
-export function standardMean(valueType: SqlType, retracts = false): Accumulator {
+export function standardMean(valueType: SqlType, retracts: boolean): Accumulator {
   if (valueType.kind === 'DOUBLE') {
     return retracts ? exactMean : tally(addDoubles, subtractDoubles, (sum, count) => (sum as number) / count);
   }

@@ -63,6 +63,10 @@ function sumOf(type: SqlType): Total {
   return type.kind === 'INTEGER' ? integerSum : type.kind === 'BIGINT' ? bigintSum : doubleSum;
 }
 
+function takesBack({ retracts, slides }: CallSite): boolean {
+  return retracts === true || slides === true;
+}
+
 /** What is summed has the type that `valueType` finds. */
 function summing(
   valueType: (site: CallSite) => SqlType,
@@ -71,7 +75,7 @@ function summing(
   return {
     resultType: (site) => (isStandard(site.settings) ? widenedSumType(valueType(site)) : valueType(site)),
     prepare: (site, type) =>
-      adapt(isStandard(site.settings) ? standardSum(type, site.retracts) : sumOf(type)),
+      adapt(isStandard(site.settings) ? standardSum(type, takesBack(site)) : sumOf(type)),
   };
 }
 
@@ -125,7 +129,7 @@ function average(sum: Total, scale = 0): Accumulator {
 
 function prepareMean(site: CallSite): Accumulator {
   const type = firstArgType(site);
-  if (isStandard(site.settings)) return standardMean(type, site.retracts);
+  if (isStandard(site.settings)) return standardMean(type, takesBack(site));
   return average(type.kind === 'DECIMAL' ? unboundedSum : sumOf(type), scaleOf(type));
 }
 
