@@ -69,6 +69,7 @@ export function functionsPage(): string {
     ),
   ]);
   return page('Functions', 'engine/functions/', [INTRODUCTION.trim(), ...sections, ...overSection()]);
+import { EXTREMES } from '../../engine/plan/aggregate-stores.js';
 }
 
 function overSection(): string[] {
@@ -98,7 +99,9 @@ function rowOf(definition: FunctionDefinition): string[] {
   ];
 }
 
-function readsTables({ overloads }: AggregateFunction): boolean {
+function readsTables({ name, overloads }: AggregateFunction): boolean {
+  // Over a table, an ordered store does their work.
+  if (EXTREMES.has(name)) return true;
   const [{ params, prepare }] = overloads as [AggregateFunction['overloads'][number]];
   const type = { kind: 'INTEGER' } as const;
   const site = {
