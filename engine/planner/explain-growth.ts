@@ -1,4 +1,5 @@
 import { sideStoresOf } from '../plan/aggregate-stores.js';
+import { isOverStep } from '../plan/over-steps.js';
 import { inputsOf, type PhysicalPlan, type Step } from '../plan/steps.js';
 import { storesOf } from '../plan/stores-of.js';
 
@@ -30,7 +31,7 @@ export function growthWarnings({ steps }: PhysicalPlan): string[] {
       return [`${step.name} keeps something of every window, so its state grows without bound.`];
     // The messages of a foreign-key join have no columns, and are no stream of the user's.
     const readsStream = inputs.every(({ shape }) => shape.kind === 'stream' && shape.columns.length > 0);
-    return readsStream
+    return readsStream && !hasOnePartition(step)
       ? [
           `${step.name} forgets no key, so its state grows without bound if new keys keep coming. Set STATE_TTL, or use a window.`,
         ]
@@ -42,4 +43,10 @@ function hasOneGroup(step: Step, byName: ReadonlyMap<string, Step>): boolean {
   const input = byName.get(inputsOf(step)[0]!)!;
   if (input.kind === 'repartition') return hasOneGroup(input, byName);
   return input.kind === 'rekey' && input.keys.every(({ kind }) => kind === 'constant');
+}
+
+/** Such a step keeps a fixed number of rows, or a range of them, unless it remembers distinct values. */
+function hasOnePartition(step: Step): boolean {
+  if (!isOverStep(step) || step.partitionBy.some(({ kind }) => kind !== 'constant')) return false;
+  return step.kind !== 'frame' || step.frame.start !== undefined || !step.aggregates.some(({ distinct }) => distinct);
 }

@@ -49,7 +49,7 @@ ASSERT VALUES winners VALUES ('x', 'cy');
 CREATE STREAM bids (lot STRING KEY, who STRING, price INT) WITH (KAFKA_TOPIC='bids', FORMAT='JSON');
 CREATE STREAM moves AS
   WITH ranked AS (SELECT *, ROW_NUMBER() OVER (PARTITION BY lot ORDER BY price DESC) AS rn FROM bids)
-  SELECT * FROM (SELECT lot, rn, who FROM ranked WHERE rn IN (2));
+  SELECT * FROM (SELECT lot, rn, who FROM ranked WHERE rn IN (2) AND lot IN (SELECT lot FROM ranked WHERE rn = 1 AND price > 4));
 INSERT INTO bids VALUES ('x', 'ann', 5);
 INSERT INTO bids VALUES ('x', 'bob', 4);
 ASSERT VALUES moves VALUES ('x', 2, 'bob');
@@ -220,6 +220,43 @@ CREATE OR REPLACE TABLE best AS
 INSERT INTO bids VALUES ('x', 'bob', 6, 'new');
 ASSERT VALUES best VALUES ('x', 1, 6, 'bob', 'new');
 ASSERT VALUES best VALUES ('x', 2, 5, 'ann', NULL);
+
+--@test: CREATE OR REPLACE keeps the state of OVER while its subquery gains a column
+CREATE STREAM temps (k STRING KEY, c INT, note STRING) WITH (KAFKA_TOPIC='temps', FORMAT='JSON');
+CREATE STREAM trend AS SELECT k, LAG(c) OVER (PARTITION BY k) AS earlier, SUM(c) OVER () AS total FROM (SELECT k, c FROM temps);
+INSERT INTO temps VALUES ('a', 1, 'x');
+ASSERT VALUES trend VALUES ('a', NULL, 1);
+CREATE OR REPLACE STREAM trend AS
+  SELECT k, LAG(c) OVER (PARTITION BY k) AS earlier, SUM(c) OVER () AS total, note FROM (SELECT k, note, c FROM temps);
+INSERT INTO temps VALUES ('a', 2, 'y');
+ASSERT VALUES trend VALUES ('a', 1, 3, 'y');
+
+--@test: STATE_TTL reaches a deduplication under a ranking, and spares the table that it joins
+CREATE STREAM bids (lot STRING KEY, id INT, price INT) WITH (KAFKA_TOPIC='bids', FORMAT='JSON');
+CREATE TABLE lots (name STRING PRIMARY KEY, seller STRING) WITH (KAFKA_TOPIC='lots', FORMAT='JSON');
+CREATE TABLE best WITH (STATE_TTL='1 SECOND') AS
+  SELECT seller, price FROM (
+    SELECT seller, price FROM bids b JOIN lots ON lot = name QUALIFY ROW_NUMBER() OVER (PARTITION BY id ORDER BY b.ROWTIME) = 1)
+  QUALIFY ROW_NUMBER() OVER (PARTITION BY seller ORDER BY price DESC) = 1;
+INSERT INTO lots (ROWTIME, name, seller) VALUES (0, 'x', 'sam');
+INSERT INTO bids (ROWTIME, lot, id, price) VALUES (10, 'x', 1, 5);
+INSERT INTO bids (ROWTIME, lot, id, price) VALUES (20, 'x', 1, 9);
+INSERT INTO bids (ROWTIME, lot, id, price) VALUES (5000, 'x', 1, 2);
+ASSERT VALUES best VALUES ('sam', 5);
+ASSERT NULL VALUES best (seller) KEY ('sam');
+ASSERT VALUES best VALUES ('sam', 2);
+
+--@test: a ranking of final windows, with EMIT DISTINCT and the window's start under its own name
+CREATE STREAM sales (item STRING KEY, qty INT) WITH (KAFKA_TOPIC='sales', FORMAT='JSON');
+CREATE TABLE hot AS SELECT WINDOWSTART, n FROM (
+    SELECT item, SUM(qty) AS n FROM sales WINDOW TUMBLING (SIZE 1 SECOND, GRACE PERIOD 0 SECONDS) GROUP BY item EMIT FINAL)
+  QUALIFY ROW_NUMBER() OVER (PARTITION BY WINDOWSTART ORDER BY n DESC, item DESC) = 1 EMIT DISTINCT CHANGES;
+INSERT INTO sales (ROWTIME, item, qty) VALUES (1100, 'jam', 3);
+INSERT INTO sales (ROWTIME, item, qty) VALUES (1200, 'tea', 3);
+INSERT INTO sales (ROWTIME, item, qty) VALUES (2200, 'tea', 1);
+INSERT INTO sales (ROWTIME, item, qty) VALUES (3200, 'tea', 1);
+ASSERT VALUES hot VALUES (1000, 3);
+ASSERT VALUES hot VALUES (2000, 1);
 
 --@test: CREATE OR REPLACE cannot change a ranking's limit
 --@expected.error: KsqlException

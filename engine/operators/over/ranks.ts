@@ -5,6 +5,7 @@ import type { StateReader, TaskState } from '../../state/open-state.js';
 import type { Entry } from '../../state/row-store.js';
 import type { KeyedRow } from '../../state/state-reader.js';
 import type { StoreSelection } from '../../state/task-state.js';
+import { equalValues } from '../../types/compare.js';
 import type { Key, Row } from '../../types/value.js';
 import { HeldChanges } from '../held-changes.js';
 import type { Emit } from '../operator.js';
@@ -61,7 +62,7 @@ export class Ranks {
 
   private readonly emitChange = ({ key, row, timeMs }: Entry, old: Ranked | null): void => {
     // A row may have come and gone since the last flush.
-    if (row === old) return;
+    if (equalValues(row, old)) return;
     const replaced = this.oldRows && old !== null ? this.result(key, old) : null;
     this.emit(key, row && this.result(key, row), replaced, timeMs);
   };

@@ -20,6 +20,7 @@ export function lowerAggregate(
     versions: 'latest',
     // A table's groups follow its rows, so it is those that expire.
     ttlMs: retracts ? ttlMs : undefined,
+    overTtlMs: retracts ? undefined : ttlMs,
   };
   const rows = lower(relation.input, needs);
   const senders = isScattered(relation, rows) ? rows.partitioning.partitions : 1;

@@ -1,7 +1,7 @@
 import { sameExpr } from '../../plan/expr-walk.js';
 import type { Expr } from '../../plan/expr.js';
 import { coversKeyOf, mayLackKey } from '../keys.js';
-import { beneathRowSteps, type Over, type Relation } from '../relation.js';
+import { beneathRowSteps, type Over } from '../relation.js';
 import type { Lower, Needs } from './needs.js';
 import { ownHashing } from './partitioning.js';
 import { shapeOf, type Flow, type PlanBuilder } from './plan-builder.js';
@@ -9,16 +9,13 @@ import { shapeOf, type Flow, type PlanBuilder } from './plan-builder.js';
 export function lowerOver(
   relation: Over,
   oldRows: boolean,
-  { ttlMs }: Needs,
+  needs: Needs,
   plan: PlanBuilder,
   lower: Lower,
 ): Flow {
   const { name, input, work } = relation;
-  const rows = lower(input, {
-    versions: 'latest',
-    oldRowsIfFree: true,
-    ttlMs: forgetsByItself(input) ? ttlMs : undefined,
-  });
+  const ttlMs = needs.ttlMs ?? needs.overTtlMs;
+  const rows = lower(input, { versions: 'latest', oldRowsIfFree: true, ...expiryOfInput(relation, needs) });
   const placed = isPlaced(relation, rows) ? rows : moved(relation, rows, plan);
   const { partitions } = placed.partitioning;
   return plan.add(
@@ -27,10 +24,12 @@ export function lowerOver(
   );
 }
 
-/** Whether STATE_TTL can bound the state behind a relation. */
-function forgetsByItself(relation: Relation): boolean {
-  const origin = beneathRowSteps(relation);
-  return relation.kind === 'stream' || origin.op === 'aggregate' || origin.op === 'over';
+function expiryOfInput({ kind, input }: Over, { ttlMs, overTtlMs }: Needs): Needs {
+  if (kind === 'stream') return { ttlMs, overTtlMs };
+  if (input.kind === 'stream') return { overTtlMs: ttlMs ?? overTtlMs };
+  // Groups and ranks can be forgotten. A join would forget the rows that it looks up.
+  const { op } = beneathRowSteps(input);
+  return op === 'aggregate' || op === 'over' ? { ttlMs } : {};
 }
 
 /** Whether all the rows of each OVER partition are in one task already. */

@@ -14,6 +14,8 @@ export interface Needs {
   readonly versions?: 'latest' | 'lookedUp';
   /** The query's STATE_TTL, for its groups and for the tables that its stream joins. */
   readonly ttlMs?: number | undefined;
+  /** The same under a table's groups or ranks, where it bounds the OVER of a stream, and spares the tables that it joins. */
+  readonly overTtlMs?: number | undefined;
 }
 
 /** Adds the steps of an input to the plan. */

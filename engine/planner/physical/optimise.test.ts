@@ -108,9 +108,23 @@ it.each([
     'SELECT shop, MAX(n) FROM (SELECT shop, COUNT(*) AS n FROM sales WINDOW TUMBLING (SIZE 1 HOUR) GROUP BY shop) GROUP BY shop',
     ['aggregate'],
   ],
+  ['SELECT * FROM sales QUALIFY ROW_NUMBER() OVER (PARTITION BY shop ORDER BY qty) <= 3', ['rank']],
+  ['SELECT * FROM sales QUALIFY ROW_NUMBER() OVER (ORDER BY qty) <= 3', []],
+  ['SELECT * FROM shops QUALIFY ROW_NUMBER() OVER (PARTITION BY floor ORDER BY id) <= 3', []],
+  ['SELECT LAG(qty) OVER (PARTITION BY shop), SUM(qty) OVER (ROWS 9 PRECEDING) FROM sales', ['lag']],
 ])('EXPLAIN %s warns of %j', async (select, steps) => {
   const plan = await (await shop()).explain(select);
   expect([...plan.matchAll(/^ {2}(\S+) .*without bound/gm)].map(([, name]) => name)).toEqual(steps);
+});
+
+it.each([
+  ['SELECT LAG(qty) OVER (PARTITION BY shop), MAX(qty) OVER (PARTITION BY shop, note) FROM sales', 1],
+  ['SELECT LAG(qty) OVER (PARTITION BY id) FROM sales WHERE id IS NOT NULL', 0],
+  ['SELECT LAG(qty) OVER (PARTITION BY id) FROM sales', 1],
+  ['SELECT * FROM shops QUALIFY ROW_NUMBER() OVER (PARTITION BY floor, id ORDER BY id) = 1', 0],
+])('%s repartitions %i times', async (select, count) => {
+  const plan = await (await shop()).explain(select);
+  expect(plan.match(/Repartition/g) ?? []).toHaveLength(count);
 });
 
 it('a chain of WITH queries that each read the last twice is planned in proportion to its text', async () => {

@@ -110,7 +110,7 @@ function calm(input: Flow, calming: Calming | undefined, plan: PlanBuilder): Flo
     ? plan.add({ kind: 'emitAfter', name: 'after', shape, input: input.name, ...after }, partitioning)
     : input;
   if (!calming?.distinct) return held;
-  const window = plan.steps.findLast((step) => step.kind === 'aggregate')?.window;
+  const window = shape.window && plan.steps.findLast((step) => step.kind === 'aggregate')?.window;
   const retentionMs = window && windowRetentionMs(window);
   return plan.add(
     { kind: 'emitDistinct', name: 'distinct', shape, input: held.name, retentionMs },

@@ -84,11 +84,19 @@ function limited(query: Query, demand: Demand, outer: Readers): Query {
   // Last one first, as each may read those before it.
   const bodies = [...(named ?? []).entries()].reverse().map(([index, { name, query: body }]) => {
     const demands = scopes[index + 1]!.get(name.text)!;
-    const most: Demand = (column) =>
-      Math.max(...demands.map((each) => each(column)), demands.length ? 0 : Infinity);
-    return { name, query: limited(body, most, scopes[index]!) };
+    return { name, query: limited(body, highestOf(demands), scopes[index]!) };
   });
   return withQualify(named ? { ...result, with: bodies.reverse() } : result, wanted);
+}
+
+/** It remembers its answers, as each WITH query of a chain may ask the one before it several times. */
+function highestOf(demands: readonly Demand[]): Demand {
+  if (demands.length === 0) return EVERYTHING;
+  const known = new Map<string, number>();
+  return (column) => {
+    if (!known.has(column)) known.set(column, Math.max(...demands.map((each) => each(column))));
+    return known.get(column)!;
+  };
 }
 
 function inSubqueries<Tree>(tree: Tree, readers: Readers): Tree {

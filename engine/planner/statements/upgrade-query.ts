@@ -2,6 +2,7 @@ import { SqlError, type Span } from '../../../parser/errors.js';
 import { columnsOf, conjunctsOf } from '../../plan/expr-walk.js';
 import { column, expressionsOfCall } from '../../plan/expr.js';
 import { withUpstream } from '../../plan/looked-up.js';
+import { isOverStep } from '../../plan/over-steps.js';
 import { inputsOf, type PhysicalPlan, type Step } from '../../plan/steps.js';
 import { storesOf } from '../../plan/stores-of.js';
 import { isStandard, STANDARD_SQL } from '../../types/settings.js';
@@ -192,6 +193,8 @@ function callChange(old: Step, next: Step, before: PhysicalPlan, after: Physical
 
 /** Stored rows are read by place, and get NULLs for columns added at their end, but not in a foreign-key join. */
 function rowChange(old: Step, next: Step, before: PhysicalPlan, after: PhysicalPlan): string | undefined {
+  // These store what they compute, and no row.
+  if (isOverStep(old) && old.kind !== 'top') return undefined;
   const isMoved = inputsOf(old).some((input, side) => {
     // The stream's rows pass through this join, unless they wait for a grace period.
     if (old.kind === 'streamTableJoin' && side === 0 && old.history?.graceMs === undefined) return false;
