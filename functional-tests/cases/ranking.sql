@@ -119,6 +119,17 @@ ASSERT VALUES once VALUES ('a', 1);
 ASSERT VALUES once VALUES ('c', NULL);
 ASSERT VALUES once VALUES ('f', 1);
 
+--@test: first rows are a stream after a subquery's test too
+CREATE STREAM clicks (who STRING KEY, id INT) WITH (KAFKA_TOPIC='clicks', FORMAT='JSON');
+CREATE TABLE banned (who STRING PRIMARY KEY, why STRING) WITH (KAFKA_TOPIC='banned', FORMAT='JSON');
+CREATE STREAM once AS SELECT * FROM clicks WHERE who NOT IN (SELECT who FROM banned)
+  QUALIFY ROW_NUMBER() OVER (PARTITION BY id ORDER BY ROWTIME) = 1;
+INSERT INTO banned VALUES ('a', 'spam');
+INSERT INTO clicks VALUES ('a', 1);
+INSERT INTO clicks VALUES ('b', 1);
+INSERT INTO clicks VALUES ('c', 1);
+ASSERT VALUES once VALUES ('b', 1);
+
 --@test: last rows make a table, which ignores older rows and expires
 CREATE STREAM places (van STRING KEY, town STRING) WITH (KAFKA_TOPIC='places', FORMAT='JSON');
 CREATE TABLE latest WITH (STATE_TTL='1 SECOND') AS

@@ -1,4 +1,7 @@
-import type { TopStep } from '../../plan/over-steps.js';
+import { compileProjection } from '../../codegen/compile.js';
+import type { CompileContext } from '../../codegen/context.js';
+import { constant } from '../../plan/constants.js';
+import { tracksRows, type TopStep } from '../../plan/over-steps.js';
 import { storeName } from '../../plan/stores-of.js';
 import type { KeyValueStore } from '../../state/key-value-store.js';
 import type { StateReader, TaskState } from '../../state/open-state.js';
@@ -6,6 +9,7 @@ import type { Entry } from '../../state/row-store.js';
 import type { KeyedRow } from '../../state/state-reader.js';
 import type { StoreSelection } from '../../state/task-state.js';
 import { equalValues } from '../../types/compare.js';
+import { NULL } from '../../types/sql-type.js';
 import type { Key, Row } from '../../types/value.js';
 import { HeldChanges } from '../held-changes.js';
 import type { Emit } from '../operator.js';
@@ -13,12 +17,18 @@ import { keyColumnTypes, padTo } from '../shapes.js';
 
 /**
  * A stored format: a row's sort values, its number in order of arrival, the row, and, where the step tracks
- * rows, its key among the members. Nothing changes one, so it moves between ranks as it is.
+ * rows, its key among the members. Nothing changes a stored one, so it moves between ranks as it is.
  */
 export type Ranked = Row;
 
 export function rowSlot({ orderBy }: TopStep): number {
   return orderBy.length + 1;
+}
+
+/** Makes a row's `Ranked` at its final size, with only the sort values filled in. */
+export function compileRanked(step: TopStep, context: CompileContext): (row: Row) => Ranked {
+  const blanks = Array.from({ length: tracksRows(step) ? 3 : 2 }, () => constant(null, NULL));
+  return compileProjection([...step.orderBy.map(({ expr }) => expr), ...blanks], context);
 }
 
 function resultOf(step: TopStep): (key: Key, ranked: Ranked) => Row {

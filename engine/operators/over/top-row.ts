@@ -4,9 +4,9 @@ import type { TaskState } from '../../state/open-state.js';
 import { batched } from '../batched.js';
 import { Expiry } from '../expiry.js';
 import type { Emit, Operator, OperatorContext } from '../operator.js';
-import { compileRowOrder } from '../row-order.js';
+import { comparatorOf } from '../row-order.js';
 import { keyColumnTypes } from '../shapes.js';
-import { Ranks } from './ranks.js';
+import { compileRanked, Ranks, rowSlot } from './ranks.js';
 
 /** The best row of each partition of a stream: one look-up for each row. */
 export function createTopRow(
@@ -16,7 +16,9 @@ export function createTopRow(
   emit: Emit,
 ): Operator {
   const partitionOf = compileProjection(step.partitionBy, context);
-  const { sortValues, compare } = compileRowOrder(step.orderBy, context);
+  const rankedOf = compileRanked(step, context);
+  const compare = comparatorOf(step.orderBy);
+  const slot = rowSlot(step);
   const ranks = new Ranks(step, state, context.coalesce, emit);
   const { store, flush } = ranks;
   const expiry =
@@ -39,10 +41,10 @@ export function createTopRow(
     // It would push out a live row, and then leave at once.
     if (expiry?.isDue(timeMs)) return context.countLate();
     const entry = store.entry(partition!);
-    const ranked = sortValues(row!);
+    const ranked = rankedOf(row!);
     if (entry.row !== null && compare(ranked, entry.row) >= 0) return;
     const needsReminder = entry.row === null || timeMs < entry.timeMs;
-    ranked.push(0, row);
+    ranked[slot] = row;
     ranks.set(entry, ranked, timeMs);
     if (needsReminder) expiry?.watch(partition!, timeMs);
   };

@@ -11,10 +11,10 @@ import { BIGINT } from '../../types/sql-type.js';
 import type { Key, Row } from '../../types/value.js';
 import { Expiry } from '../expiry.js';
 import type { Emit, Operator, OperatorContext } from '../operator.js';
-import { compileRowOrder, type Comparator, type RowOrder } from '../row-order.js';
+import { comparatorOf, type Comparator } from '../row-order.js';
 import { wholeKeyTypes } from '../shapes.js';
 import { Ranking, type RunnersUp } from './ranking.js';
-import { Ranks, rowSlot, type Ranked } from './ranks.js';
+import { compileRanked, Ranks, rowSlot, type Ranked } from './ranks.js';
 
 /** A stored format. A table's row is a member under its key, and a stream's under its number of arrival. */
 type Member = [partition: Key, ranked: Ranked];
@@ -23,7 +23,8 @@ type Member = [partition: Key, ranked: Ranked];
 export class Top implements Operator {
   readonly inputs: readonly Emit[];
   private readonly partitionOf: (row: Row) => Key;
-  private readonly order: RowOrder;
+  private readonly rankedOf: (row: Row) => Ranked;
+  private readonly bySortValues: Comparator;
   private readonly ranks: Ranks;
   private readonly ranking: Ranking;
   private readonly members: KeyValueStore | undefined;
@@ -38,11 +39,12 @@ export class Top implements Operator {
     emit: Emit,
   ) {
     this.partitionOf = compileProjection(step.partitionBy, context);
-    this.order = compileRowOrder(step.orderBy, context);
+    this.rankedOf = compileRanked(step, context);
+    this.bySortValues = comparatorOf(step.orderBy);
     this.ranks = new Ranks(step, state, context.coalesce, emit);
     this.rowSlot = rowSlot(step);
     const arrival = step.orderBy.length;
-    const bySortValues = this.order.compare;
+    const { bySortValues } = this;
     const compare: Comparator = (a, b) =>
       bySortValues(a, b) || (a[arrival] as number) - (b[arrival] as number);
     if (tracksRows(step)) {
@@ -73,12 +75,13 @@ export class Top implements Operator {
     // It would push out a live row, and then leave at once.
     if (expiry?.isDue(timeMs)) return this.context.countLate();
     const partition = this.partitionOf(row);
-    const ranked = this.order.sortValues(row);
+    const ranked = this.rankedOf(row);
     const arrival = this.ranks.store.nextSequence();
-    ranked.push(arrival, row);
+    ranked[this.rowSlot - 1] = arrival;
+    ranked[this.rowSlot] = row;
     if (members === undefined) return void this.ranking.insert(partition, ranked, timeMs);
     const id = [arrival];
-    ranked.push(id);
+    ranked[this.rowSlot + 1] = id;
     const fallen = this.ranking.insert(partition, ranked, timeMs);
     if (fallen === ranked) return;
     if (fallen !== null) members.put(fallen[this.rowSlot + 1] as Key, null, timeMs);
@@ -104,11 +107,13 @@ export class Top implements Operator {
   /** A row keeps its place among ties for as long as it keeps its partition and its sort values. */
   private place(key: Key, row: Row, before: Member | null, timeMs: number): Member {
     const partition = this.partitionOf(row);
-    const ranked = this.order.sortValues(row);
+    const ranked = this.rankedOf(row);
     const old = before !== null && equalValues(before[0], partition) ? before[1] : undefined;
-    const keepsPlace = old !== undefined && this.order.compare(old, ranked) === 0;
+    const keepsPlace = old !== undefined && this.bySortValues(old, ranked) === 0;
     if (keepsPlace && equalValues(old[this.rowSlot]!, row)) return before!;
-    ranked.push(keepsPlace ? old[this.rowSlot - 1]! : this.ranks.store.nextSequence(), row, key);
+    ranked[this.rowSlot - 1] = keepsPlace ? old[this.rowSlot - 1]! : this.ranks.store.nextSequence();
+    ranked[this.rowSlot] = row;
+    ranked[this.rowSlot + 1] = key;
     if (old !== undefined) this.ranking.replace(partition, old, ranked, timeMs);
     else {
       if (before !== null) this.ranking.replace(before[0], before[1], null, timeMs);

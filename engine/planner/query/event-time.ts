@@ -28,7 +28,9 @@ export function arrivalColumn(relation: Relation, expr: Expr): ArrivalColumn | u
     case 'union':
       return relation.inputs.every((input) => arrivalColumn(input, expr) === 'time') ? 'time' : undefined;
     case 'join':
-    case 'foreignKeyJoin': {
+    case 'foreignKeyJoin':
+    case 'manyToManyJoin':
+    case 'lookup': {
       const width = relation.left.columns.length;
       const [side, place] = index < width ? [relation.left, index] : [relation.right, index - width];
       const isOfStream = side.kind === 'stream' && place < side.columns.length;
@@ -39,11 +41,12 @@ export function arrivalColumn(relation: Relation, expr: Expr): ArrivalColumn | u
     case 'partitionBy':
     case 'changes':
     case 'storedTable':
+    case 'asTable':
     case 'gather':
     case 'slice':
     case 'over':
       return index < relation.input.columns.length ? arrivalColumn(relation.input, expr) : undefined;
-    default:
+    case 'aggregate':
       return undefined;
   }
 }

@@ -9,13 +9,13 @@ import { arrivalColumn } from './event-time.js';
 import { asRows, gathered } from './finite.js';
 import { Namespace, rowScope } from './namespace.js';
 import type { OverCall } from './over-calls.js';
-import { OverSteps, type RunningCalls } from './over-steps.js';
+import { OverColumns, type RunningCalls } from './over-columns.js';
 import type { QueryContext } from './query-context.js';
 
 const ALL_SO_FAR = { unit: 'ROWS', end: 0 } as const;
 
 export function planFiniteCalls(input: Relation, calls: readonly OverCall[], context: QueryContext): RunningCalls {
-  const steps = new OverSteps(asRows(input), context);
+  const steps = new OverColumns(asRows(input), context);
   const clauseOf = ({ partitionBy, orderBy, function: own }: OverCall): string =>
     JSON.stringify([partitionBy, orderBy, own.kind === 'aggregate' && own.frame.unit === 'RANGE' && own.frame]);
   for (const clause of new Set(calls.map(clauseOf))) {
@@ -40,7 +40,7 @@ export function planFiniteCalls(input: Relation, calls: readonly OverCall[], con
 }
 
 /** Rows that tie share a RANGE, and only the last of them has seen it all. It has the highest count. */
-function shareWithPeers(calls: readonly OverCall[], counter: OverCall, steps: OverSteps, context: QueryContext): void {
+function shareWithPeers(calls: readonly OverCall[], counter: OverCall, steps: OverColumns, context: QueryContext): void {
   const lastFirst = sortKey(steps.results.get(counter)!, { descending: true });
   steps.relation = gathered(steps.freeName('over-sort'), steps.relation, [lastFirst]);
   const copies = calls.map((call): OverCall => {

@@ -3,13 +3,13 @@ import { coversKeyOf } from '../keys.js';
 import type { Relation } from '../relation.js';
 import { arrivalColumn } from './event-time.js';
 import type { OverCall } from './over-calls.js';
-import { OverSteps, type RunningCalls } from './over-steps.js';
+import { OverColumns, type RunningCalls } from './over-columns.js';
 import type { QueryContext } from './query-context.js';
 
 /** LAG and aggregates over a stream that never ends. */
 export function planRunningCalls(input: Relation, calls: readonly OverCall[], context: QueryContext): RunningCalls {
   for (const call of calls) checkCall(call, input);
-  const steps = new OverSteps(input, context);
+  const steps = new OverColumns(input, context);
   steps.add(inOrderOfMoves(calls, input));
   return steps;
 }

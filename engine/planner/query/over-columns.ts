@@ -15,7 +15,7 @@ export interface RunningCalls {
 }
 
 /** Appends a column to a stream for each LAG and aggregate, which take its rows in the order that they have. */
-export class OverSteps implements RunningCalls {
+export class OverColumns implements RunningCalls {
   readonly results = new Map<OverCall, Expr>();
   private readonly names = new Set<string>();
 
