@@ -40,7 +40,8 @@ function collectList(limit: number): Accumulator {
 
 /** A list with a limit has forgotten the value that would move up, so it can only merge. */
 function slidingList(limit: number): Accumulator {
-  const { initial, add, merge, result } = collectList(limit);
+  const list = collectList(limit);
+  delete list.remove;
   const remove = (items: Value[], value: Value): Value[] => {
     items.splice(
       items.findIndex((item) => equalValues(item, value)),
@@ -48,7 +49,7 @@ function slidingList(limit: number): Accumulator {
     );
     return items;
   };
-  return { initial, add, merge, result, ...(limit === Infinity && { remove }) };
+  return limit === Infinity ? { ...list, remove } : list;
 }
 
 function collectSet(limit: number): Accumulator {
