@@ -48,5 +48,9 @@ function hasOneGroup(step: Step, byName: ReadonlyMap<string, Step>): boolean {
 /** Such a step keeps a fixed number of rows, or a range of them, unless it remembers distinct values. */
 function hasOnePartition(step: Step): boolean {
   if (!isOverStep(step) || step.partitionBy.some(({ kind }) => kind !== 'constant')) return false;
-  return step.kind !== 'frame' || step.frame.start !== undefined || !step.aggregates.some(({ distinct }) => distinct);
+  return (
+    step.kind !== 'frame' ||
+    step.frame.start !== undefined ||
+    !step.aggregates.some(({ distinct }) => distinct)
+  );
 }

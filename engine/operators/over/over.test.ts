@@ -72,7 +72,8 @@ describe.each([false, true])('a ranking that retracts: %s', (retracts) => {
           else table.set(String(key), row);
         }
         // Without expiry, which comes first, no rank is written twice.
-        if (ttlMs === undefined) expect(new Set(changes.map(([key]) => String(key))).size).toBe(changes.length);
+        if (ttlMs === undefined)
+          expect(new Set(changes.map(([key]) => String(key))).size).toBe(changes.length);
       };
       let [rows, nowMs] = [[], 0];
       steps.forEach((step, serial) => {
@@ -85,15 +86,28 @@ describe.each([false, true])('a ranking that retracts: %s', (retracts) => {
         follow(rig.send([`k${step.id}`], row, nowMs));
         rows = rows.filter(({ timeMs }) => timeMs + (ttlMs ?? Infinity) > nowMs);
         const old = retracts ? rows.find(({ id }) => id === step.id) : undefined;
-        if (old && row && old.row[0] === row[0] && old.row[1] === row[1]) Object.assign(old, { row, timeMs: nowMs });
-        else rows = [...rows.filter((each) => each !== old), ...(row ? [{ id: step.id, row, timeMs: nowMs }] : [])];
-        if (!retracts) rows = rows.filter((each) => leadersOf(rows, limit).some(({ member }) => member === each));
+        if (old && row && old.row[0] === row[0] && old.row[1] === row[1])
+          Object.assign(old, { row, timeMs: nowMs });
+        else
+          rows = [
+            ...rows.filter((each) => each !== old),
+            ...(row ? [{ id: step.id, row, timeMs: nowMs }] : []),
+          ];
+        if (!retracts)
+          rows = rows.filter((each) => leadersOf(rows, limit).some(({ member }) => member === each));
       });
       follow(rig.commit());
-      const expected = leadersOf(rows, limit).map(({ member: { row }, rank }) => (limit > 1 ? [...row, rank] : row));
+      const expected = leadersOf(rows, limit).map(({ member: { row }, rank }) =>
+        limit > 1 ? [...row, rank] : row,
+      );
       expect([...table.values()].sort()).toEqual(expected.sort());
       if (options.state === 'memory') {
-        expect(rig.stored().map(([, row]) => row).sort()).toEqual(expected);
+        expect(
+          rig
+            .stored()
+            .map(([, row]) => row)
+            .sort(),
+        ).toEqual(expected);
         const members = liveEntries(rig).filter((store) => store === 'rank-members');
         expect(members.length).toBeLessThanOrEqual(rows.length);
       }
@@ -127,7 +141,11 @@ const AGGREGATES = [
 
 test('a frame equals its rows aggregated afresh, and STATE_TTL leaves nothing of it', () => {
   const frames = fc
-    .record({ unit: fc.constantFrom('ROWS', 'RANGE'), end: fc.constantFrom(0, 0, 2), length: fc.option(fc.nat(9)) })
+    .record({
+      unit: fc.constantFrom('ROWS', 'RANGE'),
+      end: fc.constantFrom(0, 0, 2),
+      length: fc.option(fc.nat(9)),
+    })
     .map(({ unit, end, length }) => ({ unit, end, start: length === null ? undefined : end + length }));
   const property = fc.property(script, frames, stateKind, (steps, frame, state) => {
     const over = {

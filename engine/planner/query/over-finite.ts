@@ -14,10 +14,18 @@ import type { QueryContext } from './query-context.js';
 
 const ALL_SO_FAR = { unit: 'ROWS', end: 0 } as const;
 
-export function planFiniteCalls(input: Relation, calls: readonly OverCall[], context: QueryContext): RunningCalls {
+export function planFiniteCalls(
+  input: Relation,
+  calls: readonly OverCall[],
+  context: QueryContext,
+): RunningCalls {
   const steps = new OverColumns(asRows(input), context);
   const clauseOf = ({ partitionBy, orderBy, function: own }: OverCall): string =>
-    JSON.stringify([partitionBy, orderBy, own.kind === 'aggregate' && own.frame.unit === 'RANGE' && own.frame]);
+    JSON.stringify([
+      partitionBy,
+      orderBy,
+      own.kind === 'aggregate' && own.frame.unit === 'RANGE' && own.frame,
+    ]);
   for (const clause of new Set(calls.map(clauseOf))) {
     const sharers = calls.filter((call) => clauseOf(call) === clause);
     const first = sharers[0]!;
@@ -26,7 +34,9 @@ export function planFiniteCalls(input: Relation, calls: readonly OverCall[], con
     const count = aggregateNamed('COUNT', first, undefined, context);
     if (own.kind !== 'aggregate' || own.frame.unit === 'ROWS') {
       const counting = { kind: 'aggregate', call: count, frame: ALL_SO_FAR } as const;
-      const running = sharers.map((call) => (call.function.kind === 'rowNumber' ? { ...call, function: counting } : call));
+      const running = sharers.map((call) =>
+        call.function.kind === 'rowNumber' ? { ...call, function: counting } : call,
+      );
       steps.add(running);
       sharers.forEach((call, index) => steps.results.set(call, steps.results.get(running[index]!)!));
       continue;
@@ -40,7 +50,12 @@ export function planFiniteCalls(input: Relation, calls: readonly OverCall[], con
 }
 
 /** Rows that tie share a RANGE, and only the last of them has seen it all. It has the highest count. */
-function shareWithPeers(calls: readonly OverCall[], counter: OverCall, steps: OverColumns, context: QueryContext): void {
+function shareWithPeers(
+  calls: readonly OverCall[],
+  counter: OverCall,
+  steps: OverColumns,
+  context: QueryContext,
+): void {
   const lastFirst = sortKey(steps.results.get(counter)!, { descending: true });
   steps.relation = gathered(steps.freeName('over-sort'), steps.relation, [lastFirst]);
   const copies = calls.map((call): OverCall => {
@@ -53,16 +68,25 @@ function shareWithPeers(calls: readonly OverCall[], counter: OverCall, steps: Ov
 }
 
 /** `name(*)`, or `name(value, false)`. */
-function aggregateNamed(name: string, { site: { span } }: OverCall, value: Expr | undefined, context: QueryContext): AggregateCall {
+function aggregateNamed(
+  name: string,
+  { site: { span } }: OverCall,
+  value: Expr | undefined,
+  context: QueryContext,
+): AggregateCall {
   const args: Expression[] = value
-    ? [{ kind: 'column', name: { text: 'VALUE', span }, span }, { kind: 'boolean', value: false, span }]
+    ? [
+        { kind: 'column', name: { text: 'VALUE', span }, span },
+        { kind: 'boolean', value: false, span },
+      ]
     : [];
   const site: Call = { kind: 'call', name: { text: name, span }, args, star: value === undefined, span };
   return bindGroupCall(site, { ...rowScope(new Namespace([], []), 'OVER', context), column: () => value! });
 }
 
 function checkTimeOrder({ orderBy: [key, another], site }: OverCall, input: Relation): void {
-  const isTime = key !== undefined && key.expr.type.kind !== 'STRING' && arrivalColumn(input, key.expr) === 'time';
+  const isTime =
+    key !== undefined && key.expr.type.kind !== 'STRING' && arrivalColumn(input, key.expr) === 'time';
   if (isTime && !key.descending && another === undefined) return;
   throw new SqlError('A RANGE with a distance measures time, so it needs the rows in order of their time', {
     span: site.over.span,

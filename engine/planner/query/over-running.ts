@@ -7,7 +7,11 @@ import { OverColumns, type RunningCalls } from './over-columns.js';
 import type { QueryContext } from './query-context.js';
 
 /** LAG and aggregates over a stream that never ends. */
-export function planRunningCalls(input: Relation, calls: readonly OverCall[], context: QueryContext): RunningCalls {
+export function planRunningCalls(
+  input: Relation,
+  calls: readonly OverCall[],
+  context: QueryContext,
+): RunningCalls {
   for (const call of calls) checkCall(call, input);
   const steps = new OverColumns(input, context);
   steps.add(inOrderOfMoves(calls, input));

@@ -107,7 +107,8 @@ function limitedRank(
   { pull }: QueryContext,
 ): OverCall | undefined {
   const [rank, another] = calls.filter((call) => call.function.kind === 'rowNumber');
-  if (rank === undefined || (another === undefined && limit <= (pull ? MAX_PULL_RANKS : Number.MAX_VALUE))) return rank;
+  if (rank === undefined || (another === undefined && limit <= (pull ? MAX_PULL_RANKS : Number.MAX_VALUE)))
+    return rank;
   if (pull) return undefined;
   if (another !== undefined) {
     throw new SqlError('A query can keep one ranking up to date, as the rank is its key, and this has two', {
