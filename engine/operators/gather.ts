@@ -35,7 +35,8 @@ export class Gather implements Operator {
     private readonly emit: Emit,
   ) {
     const { compare } = (this.order = compileRowOrder(step.order, context));
-    const compareHeld = (a: Held, b: Held): number => compare(a.sortValues, b.sortValues) || a.arrival - b.arrival;
+    const compareHeld = (a: Held, b: Held): number =>
+      compare(a.sortValues, b.sortValues) || a.arrival - b.arrival;
     this.sorter = step.keep === undefined ? mergeSorter(compareHeld) : firstSorter(compareHeld, step.keep);
     this.inputs = [input.kind === 'stream' ? this.receiveEvent : this.receiveChange];
   }
