@@ -21,7 +21,8 @@ export function growthWarnings({ steps }: PhysicalPlan): string[] {
     const expires = EMPTIES_ITSELF.has(step.kind) || ('ttlMs' in step && step.ttlMs !== undefined);
     if (expires || storesOf(step).every(({ retentionMs }) => retentionMs !== undefined)) return [];
     if (step.kind === 'aggregate') {
-      if (step.closesBy || (hasOneGroup(step, byName) && sideStoresOf(step).length === 0)) return [];
+      if (step.window ?? step.closesBy) return [];
+      if (hasOneGroup(step, byName) && sideStoresOf(step).length === 0) return [];
       if (!step.retracts && step.calls.some(({ distinct }) => distinct))
         return [
           `${step.name} forgets no DISTINCT value, so its state grows without bound if new values keep coming. Use a window, or set STATE_TTL.`,

@@ -112,6 +112,13 @@ it.each([
   ['SELECT * FROM sales QUALIFY ROW_NUMBER() OVER (ORDER BY qty) <= 3', []],
   ['SELECT * FROM shops QUALIFY ROW_NUMBER() OVER (PARTITION BY floor ORDER BY id) <= 3', []],
   ['SELECT LAG(qty) OVER (PARTITION BY shop), SUM(qty) OVER (ROWS 9 PRECEDING) FROM sales', ['lag']],
+  [
+    'SELECT MAX(n) FROM (SELECT COUNT(*) AS n FROM sales WINDOW TUMBLING (SIZE 1 HOUR) GROUP BY shop) GROUP BY WINDOWEND',
+    [],
+  ],
+  ['SELECT COUNT(*) FROM sales', []],
+  ['SELECT COUNT(DISTINCT shop) FROM sales', ['aggregate']],
+  ['SELECT COUNT(DISTINCT shop) FROM sales WINDOW SESSION (1 HOUR)', []],
 ])('EXPLAIN %s warns of %j', async (select, steps) => {
   const plan = await (await shop()).explain(select);
   expect([...plan.matchAll(/^ {2}(\S+) .*without bound/gm)].map(([, name]) => name)).toEqual(steps);
