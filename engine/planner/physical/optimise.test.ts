@@ -51,7 +51,8 @@ describe('conditions', () => {
   });
 
   const join = (type, where) => `CREATE OR REPLACE TABLE lets AS
-    SELECT shops.id, floor, rent FROM shops ${type} JOIN rents ON shops.id = rents.id WHERE ${where}`;
+    SELECT ${type === 'RIGHT' ? 'rents' : 'shops'}.id, floor, rent
+    FROM shops ${type} JOIN rents ON shops.id = rents.id WHERE ${where}`;
 
   it.each([
     ['INNER', ['SHOPS: FLOOR > 0', 'RENTS: RENT IS NULL']],
