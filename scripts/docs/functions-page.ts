@@ -1,6 +1,7 @@
 import type { AggregateFunction, Example, FunctionDefinition } from '../../engine/functions/definition.js';
 import { overFunctions } from '../../engine/functions/over-functions.js';
 import { builtInFunctions } from '../../engine/functions/registry.js';
+import { EXTREMES } from '../../engine/plan/aggregate-stores.js';
 import { code, page, table, text } from './markdown.js';
 import { foldedSignatures } from './signatures.js';
 
@@ -69,7 +70,6 @@ export function functionsPage(): string {
     ),
   ]);
   return page('Functions', 'engine/functions/', [INTRODUCTION.trim(), ...sections, ...overSection()]);
-import { EXTREMES } from '../../engine/plan/aggregate-stores.js';
 }
 
 function overSection(): string[] {
