@@ -1,19 +1,21 @@
 import { inputsOf, type PhysicalPlan, type Step } from './steps.js';
 
-/** The input that a step's other rows see as it is on their arrival. */
-export function lookedUpInput(step: Step): string | undefined {
-  const looksUp =
+/** Whether the step's left rows see its right input as that is on their arrival. */
+export function isLookup(
+  step: Step,
+): step is Extract<Step, { kind: 'streamTableJoin' | 'streamIndexJoin' | 'lookup' }> {
+  return (
     step.kind === 'streamTableJoin' ||
     step.kind === 'streamIndexJoin' ||
-    (step.kind === 'lookup' && !step.follows);
-  return looksUp ? step.right : undefined;
+    (step.kind === 'lookup' && !step.follows)
+  );
 }
 
-/** The names of all steps that lead to such an input. */
+/** The names of all steps that lead to such a right input. */
 export function lookedUpSteps(plan: PhysicalPlan): Set<string> {
   return withUpstream(
     plan,
-    plan.steps.flatMap((step) => lookedUpInput(step) ?? []),
+    plan.steps.filter(isLookup).map(({ right }) => right),
   );
 }
 

@@ -14,7 +14,8 @@ export function growthWarnings({ steps }: PhysicalPlan): string[] {
   const byName = new Map(steps.map((step) => [step.name, step]));
   const holdsWindows = new Set<string>();
   return steps.flatMap((step) => {
-    const inputs = inputsOf(step).map((name) => byName.get(name)!);
+    const kept = step.kind === 'lookup' && !step.follows ? [step.right] : inputsOf(step);
+    const inputs = kept.map((name) => byName.get(name)!);
     const readsWindows = inputs.some(({ name }) => holdsWindows.has(name));
     if (step.shape.kind !== 'stream' && (readsWindows || step.shape.window !== undefined))
       holdsWindows.add(step.name);

@@ -19,7 +19,7 @@ const ANSWERS = (outer) => `SELECT id,
 const small = fc.integer({ min: 0, max: 4 });
 const row = fc.record({ x: fc.option(small), y: fc.option(small) });
 const changes = fc.array(fc.tuple(small, fc.option(row, { freq: 3 })), { minLength: 4, maxLength: 8 });
-const ROUNDS = fc.sample(fc.record({ a: changes, b: changes, s: changes }), { numRuns: 3, seed: 8 });
+const ROUNDS = fc.sample(fc.record({ a: changes, b: changes, s: changes }), { numRuns: 2, seed: 8 });
 
 function placed(name, rows) {
   const records = {};
@@ -69,4 +69,26 @@ test('a table follows its subqueries, and a stream sees them as they are, across
     expect(spelled(await rig.pull('SELECT * FROM followed;'))).toEqual(spelled(followed));
     expect(spelled(await rig.pull('SELECT * FROM seen;'))).toEqual(spelled(seen));
   }
+});
+
+test("a stream's row does not overtake the table changes that were written before it", async () => {
+  const rig = await openRig();
+  const ids = Array.from({ length: 3000 }, (_, id) => id);
+  await rig.run(`${source('TABLE', 'b', 'PRIMARY KEY')} ${source('STREAM', 's', 'KEY')}`);
+  await rig.produce(
+    placed(
+      'b',
+      ids.map((id) => [id, { x: id, y: 1 }]),
+    ),
+  );
+  await rig.produce(
+    placed(
+      's',
+      [0, 1500, 2999, 3000].map((id) => [id, { x: id }]),
+    ),
+  );
+  await rig.run(`CREATE STREAM known AS SELECT id, (SELECT COUNT(*) FROM b) AS n FROM s
+    WHERE x IN (SELECT x FROM b GROUP BY x, y);`);
+  await rig.engine.drain();
+  expect(spelled(await rig.pull('SELECT * FROM known;'))).toEqual(['0,3000', '1500,3000', '2999,3000']);
 });

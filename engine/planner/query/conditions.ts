@@ -32,5 +32,6 @@ export function holds(left: Expr, operator: '=' | '<=' | '>', right: Expr): Expr
 }
 
 export function choose(when: Expr, then: Expr, otherwise = constant(null, then.type)): Expr {
+  if (when === TRUE) return then;
   return { kind: 'case', branches: [{ when, then }], otherwise, type: then.type };
 }

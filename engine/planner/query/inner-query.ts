@@ -28,7 +28,13 @@ export interface InnerQuery {
   readonly value: Expr;
   readonly compared: readonly Expr[];
   /** An aggregate without GROUP BY has a row even for no input, unless HAVING fails. */
-  readonly total?: Readonly<{ having: Expr; ofNothing: Readonly<{ value: Expr; having: Expr }> }> | undefined;
+  readonly total?: Total | undefined;
+}
+
+/** Each `ofNothing` is a value over no input. */
+interface Total {
+  readonly ofNothing: Expr;
+  readonly having?: Readonly<{ column: Expr; ofNothing: Expr }> | undefined;
 }
 
 export async function planInnerQuery(
@@ -52,7 +58,8 @@ export async function planInnerQuery(
   });
   const relation = tableOf(query, bound.relation, context);
 
-  const selected = bound.items.length - correlation.equalities.length - Number(isTotal);
+  const selectsHaving = isTotal && query.having !== undefined;
+  const selected = bound.items.length - correlation.equalities.length - Number(selectsHaving);
   if (node.kind !== 'exists' && selected !== 1) {
     throw new SqlError(`This subquery must select one column, and selects ${selected}`, {
       span: query.span,
@@ -68,9 +75,8 @@ export async function planInnerQuery(
   });
   const [value, ...compared] = items.map(({ expr }, index) => column(index, expr.type));
   const ofNothing = (index: number): Expr => overNoRows(items.at(index)!.expr, bound.relation, node, context);
-  const total = isTotal
-    ? { having: compared.pop()!, ofNothing: { value: ofNothing(0), having: ofNothing(-1) } }
-    : undefined;
+  const having = selectsHaving ? { column: compared.pop()!, ofNothing: ofNothing(-1) } : undefined;
+  const total = isTotal ? { ofNothing: ofNothing(0), having } : undefined;
   return { node, label, correlation, rows: rows.relation, value: value!, compared, total };
 }
 
@@ -121,7 +127,7 @@ function uncorrelated(
     ...own,
     ...compared.map((operand): Expression => ({ kind: 'isNull', negated: true, operand, span })),
   ];
-  const added = isTotal ? [...compared, having ?? { kind: 'boolean' as const, value: true, span }] : compared;
+  const added = isTotal && having ? [...compared, having] : compared;
   return {
     ...rest,
     select: [...query.select, ...added.map(itemOf)],

@@ -49,10 +49,12 @@ export class Lookups {
   /** Finds the one row that meets the equalities, which must give its key. */
   row(name: string, rows: Relation, equalities: readonly Equality[], carry: readonly Expr[] = []): Found {
     const expressions = [TRUE, ...equalities.map(({ inner }) => inner), ...carry];
-    const columns = expressions.map(({ type }, index) => ({
-      name: index === 0 ? `${name} found` : `${name} ${index}`,
-      type,
-    }));
+    const roles = [
+      'found',
+      ...equalities.map((_, at) => `key${at + 1}`),
+      ...carry.map((_, at) => `value${at + 1}`),
+    ];
+    const columns = expressions.map(({ type }, index) => ({ name: `${name}.${roles[index]!}`, type }));
     const right: Relation = {
       op: 'project',
       name: `${name}-answer`,
@@ -77,7 +79,10 @@ export class Lookups {
     const [marker, ...added] = columns.map(({ type }, index) => column(left.columns.length + index, type));
     // The key's columns are compared too, as an outer join's key stands for columns that it may leave NULL.
     const matches = equalities.map(({ outer }, index) => holds(outer, '=', added[index]!));
-    return { exists: allOf([isKnown(marker!), ...matches]), carried: added.slice(equalities.length) };
+    return {
+      exists: matches.length === 0 ? isKnown(marker!) : allOf(matches),
+      carried: added.slice(equalities.length),
+    };
   }
 
   /** Finds out whether any row meets the equalities, and carries whether one of them has NULL for `nullable`. */

@@ -66,13 +66,18 @@ function onlyRow(
 ): Readonly<{ exists: Expr; value: Expr }> {
   // A column that EXISTS does not need would send each of its changes to the outer rows.
   const wanted = node.kind === 'exists' ? constant(null, value.type) : value;
-  const found = lookups.row(label, rows, equalities, total ? [wanted, total.having] : [wanted]);
+  const found = lookups.row(
+    label,
+    rows,
+    equalities,
+    total?.having ? [wanted, total.having.column] : [wanted],
+  );
   const exists = guarded(found.exists);
   const [foundValue, having] = found.carried as [Expr, Expr];
   if (total === undefined) return { exists, value: foundValue };
   return {
-    exists: isTrue(choose(exists, having, total.ofNothing.having)),
-    value: choose(exists, foundValue, total.ofNothing.value),
+    exists: total.having ? isTrue(choose(exists, having, total.having.ofNothing)) : TRUE,
+    value: choose(exists, foundValue, total.ofNothing),
   };
 }
 

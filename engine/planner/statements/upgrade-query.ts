@@ -55,6 +55,7 @@ function checkSameMode(before: PhysicalPlan, after: PhysicalPlan, span: Span): v
 
 /** These are safe, but ksqlDB refuses them, and a script written for it may count on that. */
 function changeThatNeedsName(before: PhysicalPlan, after: PhysicalPlan): string | undefined {
+  if (before.steps.some(answersSubquery)) return undefined;
   if (before.steps.some((step) => step.kind === 'streamTableJoin'))
     return 'change a running join of a stream to a table';
   if (before.steps.some((step) => step.kind === 'aggregate' && step.window))
@@ -114,8 +115,12 @@ function guardsOf(plan: PhysicalPlan): string[] {
   );
 }
 
+function answersSubquery(step: Step): boolean {
+  return step.kind === 'project' && step.answersSubquery === true;
+}
+
 function subqueryRulesOf(plan: PhysicalPlan): unknown[] {
-  const answers = plan.steps.filter((step) => step.kind === 'project' && step.answersSubquery);
+  const answers = plan.steps.filter(answersSubquery);
   const names = withUpstream(
     plan,
     answers.map(({ name }) => name),

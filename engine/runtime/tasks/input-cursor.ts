@@ -48,6 +48,11 @@ export class InputCursor {
     return this.fetchOffset < this.until && (this.changed || this.fetchOffset < this.knownEnd);
   }
 
+  /** The offset after what was fetched, or 0 if all of that has been delivered. */
+  get bufferedUpTo(): number {
+    return this.empty ? 0 : this.fetchOffset;
+  }
+
   noteChange(): void {
     this.changed = true;
   }

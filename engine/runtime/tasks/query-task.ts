@@ -15,6 +15,7 @@ import { DurableState } from './durable-state.js';
 import { IdleClock } from './idle-clock.js';
 import type { QueryJob, Task, TaskEnvironment } from './jobs.js';
 import { Pipeline } from './pipeline.js';
+import { GATE_POLL_MS, TableGate } from './table-gate.js';
 import { openExits, type Exits } from './task-exits.js';
 import { TaskInputs } from './task-inputs.js';
 import { offsetIn, receiverOpener, stageInputs, startOffset } from './topic-inputs.js';
@@ -146,16 +147,18 @@ export class QueryTask implements Task {
     const { output, durable } = this;
     const intervalMs = numberSetting(this.settings, 'ksql.streams.commit.interval.ms', 1000);
     const idleClock = this.idleClockOf(pipeline, inputs);
+    const gate = TableGate.of(this.job, this.names, this.environment.log);
     let commitAtMs = performance.now() + intervalMs;
     while (!this.stopping) {
       await inputs.refill();
-      inputs.runSlice(output);
+      const waits = gate !== undefined && !(await gate.isOpen(inputs));
+      if (!waits) inputs.runSlice(output);
       if (pipeline.wake(Date.now())) committer.noteWorkWithoutInput();
       // The clock may ask the inputs to look again, which must not put off the commit.
       const ranDry = inputs.dry;
       if (idleClock && (await idleClock.tick(output))) committer.noteIdleTime();
       if (router) await router.settle();
-      if (ranDry || output.full || performance.now() >= commitAtMs || durable.needsCommit) {
+      if (ranDry || waits || output.full || performance.now() >= commitAtMs || durable.needsCommit) {
         await committer.commit();
         commitAtMs = performance.now() + intervalMs;
       }
@@ -164,6 +167,8 @@ export class QueryTask implements Task {
       if (inputs.dry && !this.stopping && !committer.trimDue) {
         await this.wakeup.wait(sleepMs(pipeline, idleClock));
         commitAtMs = performance.now() + intervalMs;
+      } else if (waits && !this.stopping) {
+        await this.wakeup.wait(GATE_POLL_MS);
       } else {
         await nextTurn();
       }

@@ -58,6 +58,10 @@ export class TaskInputs {
     }));
   }
 
+  bufferedUpTo(topic: string): number {
+    return Math.max(...[...this.cursorsByTopic.get(topic)!.values()].map((cursor) => cursor.bufferedUpTo));
+  }
+
   /** Follows the topics until `close`. Call it before the first `refill`. */
   watch(wake: () => void): void {
     this.unwatchers = [...this.cursorsByTopic].map(([topic, cursors]) =>

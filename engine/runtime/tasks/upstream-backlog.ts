@@ -9,6 +9,8 @@ export interface Feeder {
   readonly topics: readonly string[];
   /** A topic may have grown since, but no task reads its later partitions. */
   readonly partitions: number;
+  /** Where its tasks start. One that has had nothing to read may never have opened, and so not have committed. */
+  readonly starts?: readonly Position[];
 }
 
 /** Upstream first. `groups` has one entry for each of `stages`. */
@@ -48,9 +50,9 @@ export class UpstreamBacklog {
   /** The moment whose input has passed through all the feeders, or undefined while some of it is on its way. */
   async clearedAtMs(): Promise<number | undefined> {
     const beganAtMs = (this.beganAtMs ??= performance.now());
-    for (const { group, topics, partitions } of this.feeders.slice(this.clearedFeeders)) {
+    for (const { group, topics, partitions, starts = [] } of this.feeders.slice(this.clearedFeeders)) {
       const ends = (this.ends ??= await this.endsOf(topics, partitions));
-      const committed = await this.log.committedPositions(group);
+      const committed = [...(await this.log.committedPositions(group)), ...starts];
       if (
         ends.some(({ topic, partition, offset }) => (offsetIn(committed, topic, partition) ?? 0) < offset)
       ) {
