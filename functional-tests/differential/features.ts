@@ -1,5 +1,5 @@
 import type { Probe } from './generate/probe.js';
-import { namesReadBy, nodesOf, type Join, type Select, type TreeNode } from './query-tree.js';
+import { namesReadBy, nodesOf, type Expr, type Join, type Select, type TreeNode } from './query-tree.js';
 
 /** What a run is meant to exercise. */
 export const FEATURES = [
@@ -17,6 +17,7 @@ export const FEATURES = [
   'join of tables on the right key',
   'join of tables on the left key',
   'join of tables on any columns',
+  'join of tables on no equality',
   'stream-stream join',
   'stream-table join',
   'table-stream join',
@@ -34,6 +35,9 @@ export const FEATURES = [
   'SELECT DISTINCT',
   'Top-N by QUALIFY',
   'Top-N by an outer WHERE',
+  'deduplication',
+  'LAG',
+  'aggregate with OVER',
   'IN (SELECT)',
   'NOT IN (SELECT)',
   'EXISTS',
@@ -85,7 +89,7 @@ function featuresOfNode(node: TreeNode): Found {
 
 function featuresOfSelect(select: Select): Found {
   const { with: named, items, from, groupBy, having, page } = select;
-  const aggregates = has([items, having], 'aggregate');
+  const aggregates = has([items, having], 'aggregate') && !has(items, 'over');
   return [
     select.where && 'WHERE',
     named && namesReadBy(select).filter((name) => name === named.name).length > 1 && 'WITH query read twice',
@@ -94,11 +98,19 @@ function featuresOfSelect(select: Select): Found {
     aggregates && !groupBy && 'aggregate without GROUP BY',
     aggregates && has(from, 'aggregate') && 'nested aggregates',
     select.distinct && 'SELECT DISTINCT',
-    has(items, 'rowNumber') && (select.qualify ? 'Top-N by QUALIFY' : 'Top-N by an outer WHERE'),
+    ...items.map(({ expr }) => featureOfOver(expr, select)),
     page && 'ORDER BY',
     page?.limit !== undefined && 'LIMIT',
     page?.offset !== undefined && 'OFFSET',
   ];
+}
+
+function featureOfOver(expr: Expr, { qualify }: Select): Feature | undefined {
+  if (expr.kind !== 'over') return undefined;
+  if (expr.call.kind !== 'call') return 'aggregate with OVER';
+  if (expr.call.name === 'LAG') return 'LAG';
+  if (has(expr.orderBy, 'rowTime')) return 'deduplication';
+  return qualify ? 'Top-N by QUALIFY' : 'Top-N by an outer WHERE';
 }
 
 function featuresOfJoin({ type, sides, match, left, right, equalities, condition }: Join): Found {

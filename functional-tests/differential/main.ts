@@ -34,7 +34,10 @@ const failed: Outcome[] = [];
 let started = 0;
 
 async function work(): Promise<void> {
-  const worker = new Worker(new URL('worker.js', import.meta.url));
+  const worker = new Worker(new URL('worker.js', import.meta.url), {
+    // Nearly all that a trial allocates dies with it.
+    resourceLimits: { maxYoungGenerationSizeMb: 192 },
+  });
   while (started < queries) {
     const request: TrialRequest = {
       seed: firstSeed + started / QUERIES_PER_SEED,

@@ -1,9 +1,12 @@
-import type { Cell, Expr, From, Join, Query, Select, SortKey } from './query-tree.js';
+import type { Cell, ColumnType, Expr, From, Join, Query, Select, SortKey } from './query-tree.js';
 
-export type Dialect = 'millrace' | 'sqlite';
+/** Millrace's SQL for either kind of query, or SQLite's. */
+export type Dialect = 'persistent' | 'pull' | 'sqlite';
 
 /** Wider than the times of any data set, so that a join of streams is a plain join. */
 const JOIN_WINDOW = 'WITHIN 1 HOUR';
+
+const TYPE_NAMES: Partial<Record<ColumnType, string>> = { STRING: 'VARCHAR', DECIMAL: 'DECIMAL(38,0)' };
 
 export function printCell(cell: Cell): string {
   return typeof cell === 'string' ? `'${cell.replaceAll("'", "''")}'` : String(cell).toUpperCase();
@@ -58,7 +61,7 @@ class Printer {
     if (condition) conditions.push(this.operand(condition));
     return words(
       `${this.from(left)} ${type} JOIN ${this.from(right)}`,
-      sides === 'stream-stream' && this.dialect === 'millrace' && JOIN_WINDOW,
+      sides === 'stream-stream' && this.dialect !== 'sqlite' && JOIN_WINDOW,
       `ON ${conditions.join(' AND ')}`,
     );
   }
@@ -91,7 +94,7 @@ class Printer {
           'END',
         );
       case 'cast':
-        return `CAST(${this.expr(expr.operand)} AS ${expr.type === 'STRING' ? 'VARCHAR' : expr.type})`;
+        return `CAST(${this.expr(expr.operand)} AS ${TYPE_NAMES[expr.type] ?? expr.type})`;
       case 'call':
         return `${expr.name}(${this.list(expr.args)})`;
       case 'aggregate':
@@ -99,10 +102,13 @@ class Printer {
           `${expr.name}(${expr.distinct ? 'DISTINCT ' : ''}${expr.argument ? this.expr(expr.argument) : '*'})`,
           expr.filter && `FILTER (WHERE ${this.expr(expr.filter)})`,
         );
-      case 'rowNumber':
-        return `ROW_NUMBER() OVER (${words(
+      case 'rowTime':
+        return 'ROWTIME';
+      case 'over':
+        return `${this.expr(expr.call)} OVER (${words(
           expr.partitionBy.length > 0 && `PARTITION BY ${this.list(expr.partitionBy)}`,
           `ORDER BY ${this.sortKeys(expr.orderBy)}`,
+          expr.frame,
         )})`;
       case 'inQuery':
         return `${this.operand(expr.operand)} ${not}IN (${this.query(expr.query)})`;
@@ -111,7 +117,7 @@ class Printer {
       case 'scalarQuery':
         return `(${this.query(expr.query)})`;
       case 'joinKey':
-        return this.dialect === 'sqlite' ? `COALESCE(${this.list([expr.left, expr.right])})` : expr.name;
+        return this.dialect === 'persistent' ? expr.name : `COALESCE(${this.list([expr.left, expr.right])})`;
     }
   }
 

@@ -1,4 +1,5 @@
-export type ColumnType = 'INT' | 'BIGINT' | 'DOUBLE' | 'STRING' | 'BOOLEAN';
+/** DECIMAL has no fraction: it is the type of a sum of BIGINTs. */
+export type ColumnType = 'INT' | 'BIGINT' | 'DECIMAL' | 'DOUBLE' | 'STRING' | 'BOOLEAN';
 export type Cell = null | boolean | number | string;
 
 export interface Column {
@@ -19,11 +20,12 @@ export type Expr = Readonly<
     | { kind: 'cast'; operand: Expr }
     | { kind: 'call'; name: string; args: readonly Expr[] }
     | { kind: 'aggregate'; name: string; argument?: Expr; distinct: boolean; filter?: Expr }
-    | { kind: 'rowNumber'; partitionBy: readonly Expr[]; orderBy: readonly SortKey[] }
+    | { kind: 'over'; call: Expr; partitionBy: readonly Expr[]; orderBy: readonly SortKey[]; frame?: string }
+    | { kind: 'rowTime' }
     | { kind: 'inQuery'; operand: Expr; query: Select; negated: boolean }
     | { kind: 'exists'; query: Select; negated: boolean }
     | { kind: 'scalarQuery'; query: Select }
-    /** The key column that Millrace adds to a FULL join on both keys. */
+    /** The key column that a persistent query adds to a FULL join on both keys. */
     | { kind: 'joinKey'; name: string; left: Expr; right: Expr }
     /** A name in the SELECT list of the same query. */
     | { kind: 'output'; name: string }
@@ -39,7 +41,7 @@ export interface SortKey {
 export type JoinType = 'INNER' | 'LEFT' | 'RIGHT' | 'FULL';
 export type JoinSides = 'table-table' | 'stream-stream' | 'stream-table' | 'table-stream';
 /** Whose whole key the equalities cover. */
-export type JoinMatch = 'both keys' | 'the right key' | 'the left key' | 'any columns';
+export type JoinMatch = 'both keys' | 'the right key' | 'the left key' | 'any columns' | 'no equality';
 
 export interface Join {
   readonly kind: 'join';

@@ -1,7 +1,7 @@
 import { printQuery } from './print-query.js';
 import { namesReadBy } from './query-tree.js';
 import type { Fault } from './run/compare.js';
-import { createSource, createTable, settingsOf, writeChange } from './run/statements.js';
+import { createSource, createTable, MEMORY_BUDGET, settingsOf, writeChange } from './run/statements.js';
 import type { Failure } from './shrink.js';
 
 /** A failure as statements to paste into the shell, with what went wrong as comments. */
@@ -9,7 +9,7 @@ export function printReproduction({ data, probe, fault }: Failure): string {
   const read = namesReadBy(probe.stored);
   const sources = data.sources.filter(({ name }) => read.includes(name));
   const isPull = fault.view === 'pull query on the sources';
-  const pull = `${printQuery(probe.pulled, 'millrace')};`;
+  const pull = `${printQuery(probe.pulled, 'pull')};`;
   const rounds = data.rounds
     .map((round) =>
       round.flatMap((change) =>
@@ -19,9 +19,11 @@ export function printReproduction({ data, probe, fault }: Failure): string {
     .filter((round) => round.length > 0);
   const columns = probe.stored.items.map(({ name }) => name).join(', ');
   return [
+    ...(data.evicting ? [`-- On a server with ${MEMORY_BUDGET}=1`] : []),
+    ...(data.raceSeed === undefined ? [] : ['-- While reads lag and rounds overlap']),
     ...Object.entries(settingsOf(data)).map(([name, value]) => `SET '${name}'='${value}';`),
     ...sources.map(createSource),
-    ...(isPull ? [] : [createTable('result', printQuery(probe.stored, 'millrace'))]),
+    ...(isPull ? [] : [createTable('result', printQuery(probe.stored, 'persistent'))]),
     ...rounds.flatMap((round, index) => [`-- Round ${index + 1}, written at once`, ...round]),
     ...(fault.view === 'server' ? [pull] : []),
     isPull ? pull : `SELECT ${columns} FROM result;`,

@@ -60,7 +60,7 @@ async function descend<Candidate>(
 
 function smallerProbes(probe: Probe, { sources }: DataSet): Probe[] {
   const textOf = ({ stored, pulled }: Probe): string =>
-    printQuery(stored, 'millrace') + printQuery(pulled, 'millrace');
+    printQuery(stored, 'persistent') + printQuery(pulled, 'pull');
   const { length } = textOf(probe);
   const byText = new Map<string, Probe>();
   for (const recipe of cutsOf(probe.recipe)) {
@@ -104,6 +104,8 @@ function smallerDataSets(data: DataSet, probe: Probe): DataSet[] {
   const read = namesReadBy(probe.stored);
   const unread = changes.filter(({ source }) => !read.includes(source));
   const candidates = unread.length > 0 ? [dropping(unread)] : [];
+  if (data.evicting) candidates.push({ ...data, evicting: false });
+  if (data.raceSeed !== undefined) candidates.push({ ...data, raceSeed: undefined });
   for (let size = changes.length; size >= 1; size = Math.floor(size / 2)) {
     for (let at = 0; at < changes.length; at += size) candidates.push(dropping(changes.slice(at, at + size)));
   }

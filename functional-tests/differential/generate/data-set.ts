@@ -21,16 +21,21 @@ export interface Change {
 
 export interface DataSet {
   readonly sources: readonly Source[];
-  /** Each round is written at once, and drained before the next. */
+  /** Each round is written at once. The first has the changes of the settled table. */
   readonly rounds: readonly (readonly Change[])[];
   /** Whether operators may merge the updates of a key. */
   readonly coalescing: boolean;
+  /** Whether stores may cache nothing, so that all state is written out and read back. */
+  readonly evicting: boolean;
+  /** With a seed, reads lag and rounds overlap. Without, each round is drained before the next. */
+  readonly raceSeed?: number;
 }
 
 /** Few, so that rows collide. The first is the one that literals shrink to. */
 export const CELLS: Readonly<Record<ColumnType, readonly Cell[]>> = {
   INT: [1, 0, 2, 3, -1],
   BIGINT: [1, 0, 2, -1, 3_000_000_000],
+  DECIMAL: [1, 0, 2, -1],
   DOUBLE: [1, 0, 2],
   STRING: ['a', 'b', 'ab', '', '1'],
   BOOLEAN: [true, false],
@@ -55,6 +60,8 @@ export function generateDataSet(random: Random): DataSet {
       ...Array.from({ length: laterRounds }, () => round(moving, 1 + random(Math.floor(130 / laterRounds)))),
     ],
     coalescing: random(2) === 0,
+    evicting: random(3) === 0,
+    raceSeed: random(2) === 0 ? random(2 ** 30) : undefined,
   };
 }
 

@@ -2,10 +2,17 @@ import type { ColumnType, Expr, SortKey } from '../query-tree.js';
 import type { Choices } from './choices.js';
 import { CELLS } from './data-set.js';
 
+export const ROW_NUMBER: Expr = { kind: 'call', type: 'BIGINT', name: 'ROW_NUMBER', args: [] };
+const INTEGER_TYPES: readonly ColumnType[] = ['INT', 'BIGINT', 'DECIMAL'];
 const NULL_LITERAL = { kind: 'literal', value: null } as const;
 
 export function isInteger({ type }: Pick<Expr, 'type'>): boolean {
-  return type === 'INT' || type === 'BIGINT';
+  return INTEGER_TYPES.includes(type);
+}
+
+/** The type that holds the values of all the others, which must be comparable. */
+export function widest(...types: readonly ColumnType[]): ColumnType {
+  return INTEGER_TYPES.findLast((type) => types.includes(type)) ?? types[0]!;
 }
 
 export function areComparable(a: Pick<Expr, 'type'>, b: Pick<Expr, 'type'>): boolean {
@@ -45,7 +52,7 @@ export function generateValue(choices: Choices, operands: readonly Expr[], depth
 
 function computeFrom(choices: Choices, base: Expr, operands: readonly Expr[]): Expr {
   const other = (): Expr => generatePeer(choices.part('other'), base, operands);
-  const wider = (peer: Expr): ColumnType => (peer.type === 'BIGINT' ? peer.type : base.type);
+  const wider = (peer: Expr): ColumnType => widest(base.type, peer.type);
   const ifInteger = Number(isInteger(base));
   const form = choices.weighted('form', {
     coalesce: 2,
@@ -80,7 +87,11 @@ function computeFrom(choices: Choices, base: Expr, operands: readonly Expr[]): E
     case 'scale': {
       // A small constant cannot overflow or divide by zero, where the two engines rightly differ.
       const factor = integer(choices.oneOf('factor', [2, 3, -2]));
-      return binary(base, choices.oneOf('operator', ['%', '/', '*']), factor, base.type);
+      const operator = choices.oneOf('operator', ['%', '/', '*']);
+      // SQLite has no decimals, and would drop the quotient's fraction.
+      const left: Expr =
+        operator === '/' && base.type === 'DECIMAL' ? { kind: 'cast', type: 'BIGINT', operand: base } : base;
+      return binary(left, operator, factor, left.type);
     }
     case 'cast':
       return { kind: 'cast', type: choices.oneOf('type', ['BIGINT', 'STRING'] as const), operand: base };
@@ -154,18 +165,22 @@ function generateTest(choices: Choices, operand: Expr, operands: readonly Expr[]
   }
 }
 
-export function generateAggregate(choices: Choices, operands: readonly Expr[]): Expr {
+export function generateAggregate(
+  choices: Choices,
+  operands: readonly Expr[],
+): Extract<Expr, { kind: 'aggregate' }> {
   const filtering = choices.maybe('filter', 20, 'condition');
   const call = { kind: 'aggregate', filter: filtering && generateCondition(filtering, operands, 1) } as const;
   const valuing = choices.maybe('value', 85);
   if (valuing === undefined) return { ...call, type: 'BIGINT', name: 'COUNT', distinct: false };
   const argument = generateValue(valuing, operands, 1);
-  // A sum of doubles depends on its order.
+  // SQLite's sum of doubles depends on its order, and its average is never a decimal.
   const adds = Number(isInteger(argument));
-  const name = choices.weighted('name', { COUNT: 3, MIN: 2, MAX: 2, SUM: 5 * adds, AVG: adds });
+  const averages = argument.type === 'DECIMAL' ? 0 : adds;
+  const name = choices.weighted('name', { COUNT: 3, MIN: 2, MAX: 2, SUM: 5 * adds, AVG: averages });
   const types = {
     COUNT: 'BIGINT',
-    SUM: 'BIGINT',
+    SUM: argument.type === 'INT' ? 'BIGINT' : 'DECIMAL',
     AVG: 'DOUBLE',
     MIN: argument.type,
     MAX: argument.type,

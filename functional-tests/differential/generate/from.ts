@@ -1,6 +1,6 @@
 import type { Expr, Join, JoinMatch, JoinSides, JoinType } from '../query-tree.js';
 import type { Choices } from './choices.js';
-import { areComparable, binary, generateCondition, generateValue, integer } from './expressions.js';
+import { areComparable, binary, generateCondition, generateValue, integer, widest } from './expressions.js';
 import { deeper, scopeOf, settledOnly, subqueryScope, type Context, type Kind, type Scope } from './scope.js';
 
 type Pair = readonly [left: Expr, right: Expr];
@@ -42,7 +42,7 @@ function generateJoin(choices: Choices, context: Context, kind: Kind): Scope {
   const right = side('right', rightKind);
   const { match, pairs } = generatePairs(choices.part('on'), left, right);
   const columns = [...left.columns, ...right.columns];
-  const further = choices.maybe('condition', 25);
+  const further = pairs.length === 0 ? choices.part('condition') : choices.maybe('condition', 25);
   const join: Join = {
     kind: 'join',
     type: choices.oneOf('type', JOIN_TYPES[sides]),
@@ -60,7 +60,7 @@ function generateJoin(choices: Choices, context: Context, kind: Kind): Scope {
     kind,
     settled: left.settled && right.settled,
     columns,
-    key: kind === 'table' ? keyOf(join, left, right) : undefined,
+    key: kind === 'table' ? keyOf(join, pairs, left, right) : undefined,
     memberKeys: [...left.memberKeys, ...right.memberKeys],
   };
 }
@@ -74,10 +74,11 @@ function generatePairs(choices: Choices, left: Scope, right: Scope): { match: Jo
     leftKey?.length === rightKey?.length &&
     leftKey?.every((part, index) => areComparable(part, rightKey![index]!));
   const match = choices.weighted('match', {
-    'both keys': keysFit ? 4 : 0,
-    'the right key': covers(rightKey, left) ? 3 : 0,
-    'the left key': covers(leftKey, right) ? 1 : 0,
-    'any columns': 3,
+    'both keys': keysFit ? 6 : 0,
+    'the right key': covers(rightKey, left) ? 4 : 0,
+    'the left key': covers(leftKey, right) ? 2 : 0,
+    'any columns': 4,
+    'no equality': 1,
   });
   const partner = (of: Expr, index: number, scope: Scope): Expr =>
     generatePartner(choices.part(`partner${index}`), of, scope.columns);
@@ -88,6 +89,8 @@ function generatePairs(choices: Choices, left: Scope, right: Scope): { match: Jo
       return { match, pairs: rightKey!.map((part, index) => [partner(part, index, left), part]) };
     case 'the left key':
       return { match, pairs: leftKey!.map((part, index) => [part, partner(part, index, right)]) };
+    case 'no equality':
+      return { match, pairs: [] };
     case 'any columns':
       return {
         match,
@@ -121,8 +124,21 @@ function generatePartner(choices: Choices, of: Expr, columns: readonly Expr[]): 
   return choices.oneOf('partner', alike.length === 0 || choices.chance('mixed', 20) ? comparable : alike);
 }
 
-/** Both inputs' keys tell the rows of any join apart. A FULL join may have key columns of its own. */
-function keyOf(join: Join, left: Scope, right: Scope): readonly Expr[] | undefined {
-  if (left.key === undefined || right.key === undefined || join.type === 'FULL') return undefined;
-  return [...left.key, ...right.key];
+/** Both inputs' keys tell the rows of any join apart, but a FULL join on just those has a key column of its own. */
+function keyOf(join: Join, pairs: readonly Pair[], left: Scope, right: Scope): readonly Expr[] | undefined {
+  if (left.key === undefined || right.key === undefined) return undefined;
+  if (left.key.some(({ kind }) => kind === 'joinKey')) return undefined;
+  const bothKeys = [...left.key, ...right.key];
+  const [pair, ...more] = pairs;
+  if (join.type !== 'FULL' || more.length > 0 || (pair && join.condition)) return bothKeys;
+  // A lone condition may happen to be an equality of the keys.
+  if (pair === undefined) return undefined;
+  // Only of a declared table is it certain which column is the key.
+  const [onLeftKey, onRightKey] = [left, right].map(({ isDeclared, key }, side) =>
+    isDeclared && pair[side]!.kind === 'column' ? key?.length === 1 && key[0] === pair[side] : undefined,
+  );
+  if (onLeftKey === false || onRightKey === false) return bothKeys;
+  if (!onLeftKey || !onRightKey) return undefined;
+  const type = widest(pair[0].type, pair[1].type);
+  return [{ kind: 'joinKey', type, name: 'ROWKEY', left: pair[0], right: pair[1] }];
 }

@@ -46,7 +46,14 @@ export function generateProbe(from: Random | Recipe, sources: readonly Source[])
 }
 
 function namedOf({ name, kind, settled, keys, values }: Source): Named {
-  return { name, kind, settled, columns: [...keys, ...values], key: keys.map((key) => key.name) };
+  return {
+    name,
+    kind,
+    settled,
+    isDeclared: true,
+    columns: [...keys, ...values],
+    key: keys.map((key) => key.name),
+  };
 }
 
 /** Sorts by every column, so that only one order is right. */

@@ -8,9 +8,12 @@ import {
   generateSortKey,
   generateValue,
   integer,
+  ROW_NUMBER,
+  widest,
   withoutRepeats,
 } from './expressions.js';
 import { generateFrom } from './from.js';
+import { generateOrderedInput, generateRunningValue, overKey } from './over.js';
 import { chooseKind, deeper, subqueryScope, type Context, type Derived, type Kind } from './scope.js';
 import { generateWhere, type Filtered } from './where.js';
 
@@ -18,7 +21,9 @@ type Clauses = Pick<Select, 'distinct' | 'groupBy' | 'having'>;
 
 export function generateQuery(choices: Choices, context: Context, kind: Kind): Derived {
   if (kind === 'table') return generateTable(choices, context);
-  if (choices.chance('union', 50)) return generateUnion(choices, context);
+  const form = choices.weighted('form', { rows: 4, union: 5, running: 2, firstRows: 1 });
+  if (form === 'union') return generateUnion(choices, context);
+  if (form !== 'rows') return generateOrdered(choices, form, context);
   return generateRows(choices, generateInput(choices, context, kind), context);
 }
 
@@ -99,7 +104,7 @@ function generateTopN(choices: Choices, input: Filtered, context: Context): Deri
     ...shown.slice(partitionBy.length),
   ]);
   const orderBy = sorted.map((expr, index) => generateSortKey(choices.part(`sort${index}`), expr));
-  const rank: Expr = { kind: 'rowNumber', type: 'BIGINT', partitionBy, orderBy };
+  const rank: Expr = { kind: 'over', type: 'BIGINT', call: ROW_NUMBER, partitionBy, orderBy };
   const ranked = tableOf(input, [...shown, rank], [...partitionBy, rank], {}, context);
   const [operator, bound] = choices.oneOf('limit', [
     ['<=', 2],
@@ -117,6 +122,21 @@ function generateTopN(choices: Choices, input: Filtered, context: Context): Deri
   return tableOf({ ...outer, where: limit(outer.columns.at(-1)!) }, outer.columns, outer.key, {}, context);
 }
 
+function generateOrdered(choices: Choices, form: 'running' | 'firstRows', context: Context): Derived<Select> {
+  const input = generateOrderedInput(choices, context);
+  const calls =
+    form === 'firstRows'
+      ? [overKey(ROW_NUMBER, input)]
+      : choices.several('call', 1, 2).map((part) => generateRunningValue(part, input));
+  const result = tableOf(input, [...generateValues(choices, input, 1, 2), ...calls], undefined, {}, context);
+  const isFirst = binary({ kind: 'output', ...result.columns.at(-1)! }, '=', integer(1));
+  return {
+    ...result,
+    kind: 'stream',
+    query: { ...result.query, qualify: form === 'firstRows' ? isFirst : undefined },
+  };
+}
+
 function generateUnion(choices: Choices, context: Context): Derived {
   const input = (part: Choices): Filtered => generateInput(part, deeper(context), 'stream');
   const first = generateRows(choices, input(choices), context);
@@ -129,11 +149,10 @@ function generateUnion(choices: Choices, context: Context): Derived {
     });
     return tableOf(branch, exprs, undefined, {}, context);
   });
-  const columns = first.columns.map((column, index) =>
-    others.some((other) => other.columns[index]!.type === 'BIGINT')
-      ? { ...column, type: 'BIGINT' as const }
-      : column,
-  );
+  const columns = first.columns.map(({ name, type }, index) => ({
+    name,
+    type: widest(type, ...others.map((other) => other.columns[index]!.type)),
+  }));
   const branches = [first, ...others].map(({ query }) => query);
   return { kind: 'stream', settled: false, columns, query: { kind: 'union', branches } };
 }

@@ -13,7 +13,7 @@ export interface Shape {
   readonly key?: readonly string[];
 }
 
-export type Named = Shape & Readonly<{ name: string }>;
+export type Named = Shape & Readonly<{ name: string; isDeclared?: boolean }>;
 export type Derived<Tree = Query> = Shape & Readonly<{ query: Tree }>;
 
 /** A FROM clause, as the rest of its query sees it. */
@@ -21,6 +21,8 @@ export interface Scope {
   readonly from: From;
   readonly kind: Kind;
   readonly settled: boolean;
+  /** Whether it is just a stream or table of the data set. */
+  readonly isDeclared?: boolean;
   readonly columns: readonly Expr[];
   /** What a stored table must select; after a join it may be more than the key. Absent if some have no name. */
   readonly key?: readonly Expr[];
@@ -53,13 +55,21 @@ export function chooseKind(choices: Choices, { sources }: Context): Kind {
     : 'table';
 }
 
-export function scopeOf(from: Exclude<From, { kind: 'join' }>, shape: Shape): Scope {
+export function scopeOf(from: Exclude<From, { kind: 'join' }>, shape: Omit<Named, 'name'>): Scope {
   const byName = new Map<string, Expr>(
     shape.columns.map(({ name, type }) => [name, { kind: 'column', type, source: from.alias, name }]),
   );
   const key = shape.key?.map((name) => byName.get(name)!);
-  const { kind, settled } = shape;
-  return { from, kind, settled, columns: [...byName.values()], key, memberKeys: key?.length ? [key] : [] };
+  const { kind, settled, isDeclared } = shape;
+  return {
+    from,
+    kind,
+    settled,
+    isDeclared,
+    columns: [...byName.values()],
+    key,
+    memberKeys: key?.length ? [key] : [],
+  };
 }
 
 export function subqueryScope(derived: Derived, context: Context): Scope {

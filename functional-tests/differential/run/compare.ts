@@ -43,9 +43,9 @@ export async function compare(subject: Subject, data: DataSet, probes: readonly 
 
 function questionOf({ stored, pulled }: Probe): Question {
   return {
-    stored: printQuery(stored, 'millrace'),
+    stored: printQuery(stored, 'persistent'),
     columns: stored.items.map(({ name }) => name),
-    pulled: printQuery(pulled, 'millrace'),
+    pulled: printQuery(pulled, 'pull'),
   };
 }
 

@@ -4,8 +4,9 @@ import { processingLogTopic } from '../../../engine/types/service.js';
 import type { Instance } from '../../../server/instance-api.js';
 import { openInstance } from '../../../server/instance.js';
 import type { DataSet } from '../generate/data-set.js';
+import { startRace } from './race.js';
 import { readPartitions, readTable } from './result-topic.js';
-import { createSource, createTable, settingsOf } from './statements.js';
+import { createSource, createTable, MEMORY_BUDGET, settingsOf } from './statements.js';
 
 export interface Question {
   /** The SELECT of a persistent query, and the names of its columns. */
@@ -27,7 +28,11 @@ const DEADLINE_MS = 90_000;
 export const askMillrace: Subject = async (data, questions) => {
   const faults: string[] = [];
   const instance = await openInstance({
-    properties: { ...settingsOf(data), 'ksql.logging.processing.topic.auto.create': true },
+    properties: {
+      ...settingsOf(data),
+      ...(data.evicting && { [MEMORY_BUDGET]: 1 }),
+      'ksql.logging.processing.topic.auto.create': true,
+    },
     onFault: (message, error) => faults.push(`${message}: ${messageOf(error)}`),
   });
   let timer;
@@ -52,7 +57,8 @@ async function ask(instance: Instance, data: DataSet, questions: readonly Questi
   for (const [index, { stored }] of questions.entries()) {
     created.push(await attempt(instance.execute({ sql: createTable(`result${index}`, stored) })));
   }
-  for (const round of data.rounds) {
+  const pause = data.raceSeed === undefined ? undefined : startRace(engine.log, data.raceSeed);
+  for (const [index, round] of data.rounds.entries()) {
     await engine.insert(
       round.map(({ source, key, values, timeMs }) => ({
         layout: layoutOf(source),
@@ -61,7 +67,8 @@ async function ask(instance: Instance, data: DataSet, questions: readonly Questi
         timeMs,
       })),
     );
-    await engine.drain();
+    const mayOverlap = index > 0 && index < data.rounds.length - 1;
+    await (pause && mayOverlap ? pause() : engine.drain());
   }
   const answers: Answer[] = [];
   for (const [index, { columns, pulled }] of questions.entries()) {

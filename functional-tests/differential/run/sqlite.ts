@@ -12,14 +12,14 @@ export class Oracle {
     for (const source of sources) {
       const { name, keys, values } = source;
       this.database.exec(createTable(source));
-      const places = [...keys, ...values].map(() => '?').join(', ');
-      const put = this.database.prepare(`INSERT OR REPLACE INTO ${name} VALUES (${places})`);
+      const places = [...keys, ...values].map(() => ', ?').join('');
+      const put = this.database.prepare(`INSERT OR REPLACE INTO ${name} VALUES (?${places})`);
       const remove = this.database.prepare(
         `DELETE FROM ${name} WHERE ${keys.map((key) => `${key.name} = ?`).join(' AND ')}`,
       );
       for (const change of changes.filter((each) => each.source === name)) {
         if (change.values === null) remove.run(change.key.map(toSqlite));
-        else put.run([...change.key, ...change.values].map(toSqlite));
+        else put.run([change.timeMs, ...change.key, ...change.values].map(toSqlite));
       }
     }
   }
@@ -42,7 +42,7 @@ function createTable({ name, kind, keys, values }: Source): string {
     (column) => `${column.name} ${column.type === 'STRING' ? 'TEXT' : 'INT'}`,
   );
   if (kind === 'table') parts.push(`PRIMARY KEY (${keys.map((key) => key.name).join(', ')})`);
-  return `CREATE TABLE ${name} (${parts.join(', ')}) STRICT`;
+  return `CREATE TABLE ${name} (ROWTIME INT, ${parts.join(', ')}) STRICT`;
 }
 
 /** The driver takes no booleans, and binds a number as a double. */

@@ -1,6 +1,8 @@
 import type { Change, DataSet, Source } from '../generate/data-set.js';
 import { printCell } from '../print-query.js';
 
+export const MEMORY_BUDGET = 'millrace.memory.budget.bytes';
+
 export function settingsOf({ coalescing }: DataSet): Record<string, string> {
   return {
     'millrace.sql.standard': 'true',
