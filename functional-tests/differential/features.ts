@@ -89,14 +89,16 @@ function featuresOfNode(node: TreeNode): Found {
 
 function featuresOfSelect(select: Select): Found {
   const { with: named, items, from, groupBy, having, page } = select;
-  const aggregates = has([items, having], 'aggregate') && !has(items, 'over');
+  const aggregates = hasOwnAggregate([items, having]);
   return [
     select.where && 'WHERE',
     named && namesReadBy(select).filter((name) => name === named.name).length > 1 && 'WITH query read twice',
     groupBy && (aggregates ? 'GROUP BY' : 'GROUP BY without an aggregate'),
     having && 'HAVING',
     aggregates && !groupBy && 'aggregate without GROUP BY',
-    aggregates && has(from, 'aggregate') && 'nested aggregates',
+    aggregates &&
+      nodesOf(from).some((node) => node.kind === 'select' && hasOwnAggregate(node.items)) &&
+      'nested aggregates',
     select.distinct && 'SELECT DISTINCT',
     ...items.map(({ expr }) => featureOfOver(expr, select)),
     page && 'ORDER BY',
@@ -123,6 +125,15 @@ function featuresOfJoin({ type, sides, match, left, right, equalities, condition
     left.kind === 'source' && right.kind === 'source' && left.name === right.name && 'self-join',
     left.kind === 'join' && 'chain of joins',
   ];
+}
+
+/** Leaves out the aggregates of subqueries, and those that OVER runs. */
+function hasOwnAggregate(clauses: unknown): boolean {
+  const nodes = nodesOf(clauses);
+  const others = nodes.flatMap((node) =>
+    node.kind === 'select' ? nodesOf(node) : node.kind === 'over' ? [node.call] : [],
+  );
+  return nodes.some((node) => node.kind === 'aggregate' && !others.includes(node));
 }
 
 function has(tree: unknown, kind: TreeNode['kind']): boolean {

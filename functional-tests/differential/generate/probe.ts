@@ -21,7 +21,7 @@ export function generateProbe(from: Random | Recipe, sources: readonly Source[])
   let names = 0;
   const context: Context = {
     sources: sources.map(namedOf),
-    depth: choices.oneOf('depth', [3, 2, 2, 1]),
+    depth: choices.oneOf('depth', [3, 3, 2, 2, 1]),
     newName: (prefix) => `${prefix}${++names}`,
     generateQuery,
   };

@@ -1,6 +1,7 @@
 import type { Expr, Item, Select } from '../query-tree.js';
 import type { Choices } from './choices.js';
 import {
+  allOf,
   areComparable,
   binary,
   generateAggregate,
@@ -13,6 +14,7 @@ import {
   withoutRepeats,
 } from './expressions.js';
 import { generateFrom } from './from.js';
+import { generateLookup, generateLookupTest } from './lookups.js';
 import { generateOrderedInput, generateRunningValue, overKey } from './over.js';
 import { chooseKind, deeper, subqueryScope, type Context, type Derived, type Kind } from './scope.js';
 import { generateWhere, type Filtered } from './where.js';
@@ -68,9 +70,13 @@ function generateValues(
 function generateRows(choices: Choices, input: Filtered, context: Context): Derived<Select> {
   const key = choices.chance('hidesKey', 15) ? undefined : input.key;
   const exprs = withoutRepeats([...(key ?? []), ...generateValues(choices, input, 1, 3)]);
+  const asking = context.depth > 0 ? choices.maybe('selectedLookup', 12, 'lookup') : undefined;
+  const lookup = asking && generateLookup(asking, input, context);
+  if (lookup) exprs.push(lookup.expr);
   // A stored projection needs a column besides its key.
   if (exprs.length === key?.length) exprs.push(integer(1));
-  return { ...tableOf(input, exprs, key, {}, context), kind: input.kind };
+  const settled = input.settled && (lookup?.settled ?? true);
+  return { ...tableOf(input, exprs, key, {}, context), kind: input.kind, settled };
 }
 
 function generateGroups(choices: Choices, input: Filtered, context: Context): Derived<Select> {
@@ -89,13 +95,24 @@ function generateGroups(choices: Choices, input: Filtered, context: Context): De
       [aggregate(filtering.part('aggregate')), ...aggregates, ...groups],
       1,
     );
-  const clauses = { groupBy: groups.length > 0 ? groups : undefined, having };
+  const columns = groups.filter(({ kind }) => kind === 'column');
+  const asking =
+    context.depth > 0 && columns.length > 0 ? choices.maybe('havingLookup', 6, 'lookup') : undefined;
+  const lookup = asking && generateLookupTest(asking, { kind: 'table', columns }, context);
+  const clauses = { groupBy: groups.length > 0 ? groups : undefined, having: allOf([having, lookup?.expr]) };
   const hidesKey = results.length > 0 && choices.chance('hidesKey', 10);
-  if (hidesKey) return tableOf(input, results, undefined, clauses, context);
-  return tableOf(input, [...groups, ...results], groups, clauses, context);
+  const table = hidesKey
+    ? tableOf(input, results, undefined, clauses, context)
+    : tableOf(input, [...groups, ...results], groups, clauses, context);
+  return { ...table, settled: table.settled && (lookup?.settled ?? true) };
 }
 
-function generateTopN(choices: Choices, input: Filtered, context: Context): Derived<Select> {
+function generateTopN(choices: Choices, rows: Filtered, context: Context): Derived<Select> {
+  const grouping = choices.maybe('grouping', 25);
+  const groupBy = grouping && generateValues(grouping, rows, 1, 2, 'group');
+  const input = groupBy
+    ? { ...rows, columns: [...groupBy, generateAggregate(grouping.part('aggregate'), rows.columns)] }
+    : rows;
   const partitionBy = choices.chance('whole', 20) ? [] : generateValues(choices, input, 1, 2, 'group');
   const shown = withoutRepeats([...partitionBy, ...generateValues(choices, input, 1, 2)]);
   // Rows that tie on all that is selected cannot be told apart, so the order is as good as total.
@@ -105,13 +122,14 @@ function generateTopN(choices: Choices, input: Filtered, context: Context): Deri
   ]);
   const orderBy = sorted.map((expr, index) => generateSortKey(choices.part(`sort${index}`), expr));
   const rank: Expr = { kind: 'over', type: 'BIGINT', call: ROW_NUMBER, partitionBy, orderBy };
-  const ranked = tableOf(input, [...shown, rank], [...partitionBy, rank], {}, context);
+  const ranked = tableOf(input, [...shown, rank], [...partitionBy, rank], { groupBy }, context);
   const [operator, bound] = choices.oneOf('limit', [
     ['<=', 2],
     ['=', 1],
     ['<=', 1],
     ['<=', 3],
     ['<', 3],
+    ['=', 2],
   ] as const);
   const limit = (place: Expr): Expr => binary(place, operator, integer(bound));
   if (!choices.chance('limitsOutside', 35)) {
