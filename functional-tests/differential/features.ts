@@ -32,6 +32,7 @@ export const FEATURES = [
   'DISTINCT aggregate',
   'FILTER aggregate',
   'nested aggregates',
+  'subquery with windows',
   'SELECT DISTINCT',
   'Top-N by QUALIFY',
   'Top-N by an outer WHERE',
@@ -68,6 +69,8 @@ function featuresOfNode(node: TreeNode): Found {
       return featuresOfJoin(node);
     case 'subquery':
       return ['subquery in FROM'];
+    case 'windowStart':
+      return ['subquery with windows'];
     case 'union':
       return ['UNION ALL'];
     case 'not':

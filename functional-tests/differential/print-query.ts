@@ -41,10 +41,12 @@ class Printer {
   }
 
   private select({ distinct, items, from, where, groupBy, having }: Select): string {
+    const window = groupBy?.find((expr) => expr.kind === 'windowStart');
     return words(
       distinct ? 'SELECT DISTINCT' : 'SELECT',
       items.map(({ name, expr }) => `${this.expr(expr)} AS ${name}`).join(', '),
       `FROM ${this.from(from)}`,
+      this.dialect !== 'sqlite' && window && `WINDOW TUMBLING (SIZE ${window.sizeMs} MILLISECONDS)`,
       where && `WHERE ${this.expr(where)}`,
       groupBy && `GROUP BY ${this.list(groupBy)}`,
       having && `HAVING ${this.expr(having)}`,
@@ -102,6 +104,8 @@ class Printer {
           `${expr.name}(${expr.distinct ? 'DISTINCT ' : ''}${expr.argument ? this.expr(expr.argument) : '*'})`,
           expr.filter && `FILTER (WHERE ${this.expr(expr.filter)})`,
         );
+      case 'windowStart':
+        return this.dialect === 'sqlite' ? `(ROWTIME / ${expr.sizeMs} * ${expr.sizeMs})` : 'WINDOWSTART';
       case 'rowTime':
         return 'ROWTIME';
       case 'over':

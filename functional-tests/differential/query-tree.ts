@@ -22,6 +22,8 @@ export type Expr = Readonly<
     | { kind: 'aggregate'; name: string; argument?: Expr; distinct: boolean; filter?: Expr }
     | { kind: 'over'; call: Expr; partitionBy: readonly Expr[]; orderBy: readonly SortKey[]; frame?: string }
     | { kind: 'rowTime' }
+    /** The start of the row's tumbling window. In GROUP BY, it makes the query a windowed one. */
+    | { kind: 'windowStart'; sizeMs: number }
     | { kind: 'inQuery'; operand: Expr; query: Select; negated: boolean }
     | { kind: 'exists'; query: Select; negated: boolean }
     | { kind: 'scalarQuery'; query: Select }

@@ -1,14 +1,12 @@
 import type { Expr } from '../query-tree.js';
 import type { Choices } from './choices.js';
 import { allOf, generateAggregate, generateValue } from './expressions.js';
-import { scopeOf, type Context } from './scope.js';
+import { chooseDeclaredStream, type Context } from './scope.js';
 import type { Filtered } from './where.js';
 
 /** A declared stream's rows that have a key. Only those of one key arrive in a fixed order, which is that of time. */
 export function generateOrderedInput(choices: Choices, context: Context): Filtered {
-  const streams = context.sources.filter(({ kind, isDeclared }) => kind === 'stream' && isDeclared);
-  const source = choices.oneOf('source', streams);
-  const scope = scopeOf({ kind: 'source', name: source.name, alias: context.newName('a') }, source);
+  const scope = chooseDeclaredStream(choices, context);
   const known = scope.key!.map((operand): Expr => ({
     kind: 'isNull',
     type: 'BOOLEAN',

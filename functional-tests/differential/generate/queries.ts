@@ -16,7 +16,16 @@ import {
 import { generateFrom } from './from.js';
 import { generateLookup, generateLookupTest } from './lookups.js';
 import { generateOrderedInput, generateRunningValue, overKey } from './over.js';
-import { chooseKind, deeper, subqueryScope, type Context, type Derived, type Kind } from './scope.js';
+import {
+  chooseDeclaredStream,
+  chooseKind,
+  deeper,
+  subqueryScope,
+  type Context,
+  type Derived,
+  type Kind,
+  type Scope,
+} from './scope.js';
 import { generateWhere, type Filtered } from './where.js';
 
 type Clauses = Pick<Select, 'distinct' | 'groupBy' | 'having'>;
@@ -31,7 +40,11 @@ export function generateQuery(choices: Choices, context: Context, kind: Kind): D
 
 export function generateTable(choices: Choices, context: Context): Derived<Select> {
   const form = choices.weighted('form', { rows: 7, groups: 7, distinct: 2, topN: 3 });
-  const input = generateInput(choices, context, form === 'rows' ? 'table' : chooseKind(choices, context));
+  const kind = form === 'rows' ? 'table' : chooseKind(choices, context);
+  const windowing = kind === 'stream' && context.depth > 0 ? choices.maybe('windows', 15) : undefined;
+  const input = windowing
+    ? generateWhere(choices, generateWindows(windowing, context), context)
+    : generateInput(choices, context, kind);
   switch (form) {
     case 'rows':
       return generateRows(choices, input, context);
@@ -105,6 +118,15 @@ function generateGroups(choices: Choices, input: Filtered, context: Context): De
     ? tableOf(input, results, undefined, clauses, context)
     : tableOf(input, [...groups, ...results], groups, clauses, context);
   return { ...table, settled: table.settled && (lookup?.settled ?? true) };
+}
+
+/** Its reader must give the rows a new key, as a window in the key has no counterpart in SQLite. */
+function generateWindows(choices: Choices, context: Context): Scope {
+  const input = generateWhere(choices, chooseDeclaredStream(choices, context), deeper(context));
+  const start: Expr = { kind: 'windowStart', type: 'BIGINT', sizeMs: choices.oneOf('size', [300, 100]) };
+  const groupBy = [...generateValues(choices, input, 1, 2, 'group'), start];
+  const aggregates = choices.several('aggregate', 1, 2).map((part) => generateAggregate(part, input.columns));
+  return subqueryScope(tableOf(input, [...groupBy, ...aggregates], undefined, { groupBy }, context), context);
 }
 
 function generateTopN(choices: Choices, rows: Filtered, context: Context): Derived<Select> {

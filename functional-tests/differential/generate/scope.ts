@@ -72,6 +72,13 @@ export function scopeOf(from: Exclude<From, { kind: 'join' }>, shape: Omit<Named
   };
 }
 
+/** For steps that read ROWTIME, which SQLite has only in the data set's own tables. */
+export function chooseDeclaredStream(choices: Choices, context: Context): Scope {
+  const streams = context.sources.filter(({ kind, isDeclared }) => kind === 'stream' && isDeclared);
+  const source = choices.oneOf('source', streams);
+  return scopeOf({ kind: 'source', name: source.name, alias: context.newName('a') }, source);
+}
+
 export function subqueryScope(derived: Derived, context: Context): Scope {
   return scopeOf({ kind: 'subquery', query: derived.query, alias: context.newName('a') }, derived);
 }
