@@ -24,7 +24,8 @@ test('a stream is moved to line up with the table that it joins', async () => {
           INNER join of a stream to a table [BOOKS-join]
             Repartition by ROWKEY into 3 partitions [BOOKS-join-left]
               Key by BOOK [BOOKS-join-left-key]
-                Read stream LOANS from topic 'loans' (key JSON, value JSON), starting at the latest record [LOANS-source]
+                Filter WEEKS > 2 [BOOKS-join-left-where]
+                  Read stream LOANS from topic 'loans' (key JSON, value JSON), starting at the latest record [LOANS-source]
             Read table BOOKS from topic 'books' (key JSON, value JSON), starting at the earliest record [BOOKS-source]
 
     Stores:
