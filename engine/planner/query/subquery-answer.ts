@@ -1,12 +1,13 @@
 import { SqlError, type Span } from '../../../parser/errors.js';
 import { constant } from '../../plan/constants.js';
 import type { Expr } from '../../plan/expr.js';
-import { BIGINT, BOOLEAN, formatType, sameType } from '../../types/sql-type.js';
+import { BOOLEAN, formatType, sameType } from '../../types/sql-type.js';
 import { commonType, convert, convertsImplicitly } from '../expressions/widening.js';
 import type { Relation } from '../relation.js';
 import { allOf, choose, either, FALSE, holds, isNull, isTrue, TRUE } from './conditions.js';
 import type { InnerQuery } from './inner-query.js';
 import { keyFrom, type Equality, type Lookups } from './lookups.js';
+import { narrowedTo } from './narrowing.js';
 
 /** What an unknown result of IN may be replaced by where it stands. `null` if it has to stay NULL. */
 export type UnknownAs = boolean | null;
@@ -102,14 +103,10 @@ function refuseSeveralRows({ node, compared }: InnerQuery, equalities: readonly 
   );
 }
 
-const INTEGER_RANGE = [-(2 ** 31), 2 ** 31 - 1].map((bound) => constant(bound, BIGINT)) as [Expr, Expr];
-
 /** The inner side keeps its type where it can, as it may be the table's key. */
 function equality(inner: Expr, outer: Expr, span: Span): Equality {
-  if (inner.type.kind === 'INTEGER' && outer.type.kind === 'BIGINT') {
-    const fits = allOf([holds(INTEGER_RANGE[0], '<=', outer), holds(outer, '<=', INTEGER_RANGE[1])]);
-    return { inner, outer: choose(fits, convert(outer, inner.type)) };
-  }
+  const narrowed = narrowedTo(inner.type, outer);
+  if (narrowed !== undefined) return { inner, outer: narrowed };
   const type =
     commonType(inner.type, outer.type) ??
     [inner.type, outer.type].find((to) => [inner, outer].every((side) => convertsImplicitly(side.type, to)));
