@@ -10,7 +10,6 @@ import { paced } from './paced.js';
 import { keyColumnTypes } from './shapes.js';
 
 const NO_COLUMNS: Row = [];
-const unchanged = (row: Row): Row => row;
 
 /**
  * Finds the groups of windows that can no longer change. A task that has sent a change of one window sends none
@@ -33,10 +32,9 @@ export class ClosedGroups {
     forget: (key: Key) => void,
   ) {
     const keyTypes = keyColumnTypes(step.shape);
-    const open = (this.open = state.queueStore(storeName(step, 'open'), { keyTypes, upgrade: unchanged }));
+    const open = (this.open = state.queueStore(storeName(step, 'open'), { keyTypes }));
     this.senders = state.keyValueStore(storeName(step, 'senders'), {
       keyTypes: [INTEGER],
-      upgrade: unchanged,
     });
     // A task without a partition reads them all, and is its own only sender.
     this.senderCount = context.partition === undefined ? 1 : closing.senders;

@@ -36,7 +36,7 @@ export class Expiry {
     private readonly options: ExpiryOptions,
   ) {
     const { keyTypes, ttlMs } = options;
-    this.reminders = state.queueStore(storeName(step, 'expiry'), { keyTypes, upgrade: (row) => row });
+    this.reminders = state.queueStore(storeName(step, 'expiry'), { keyTypes });
     this.checkpointGapMs = Math.ceil(ttlMs / CHECKPOINTS_PER_TTL);
   }
 

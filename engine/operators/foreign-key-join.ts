@@ -33,7 +33,6 @@ export function createForeignKeySubscribe(
 ): Operator {
   const subscribed = state.keyValueStore(storeName(step, 'left'), {
     keyTypes: wholeKeyTypes(input),
-    upgrade: unchanged,
   });
   const foreignKeyOf = compileProjection(step.foreignKeys, context);
   const send = (foreignKey: Key, request: Request, timeMs: number): void =>
@@ -63,7 +62,7 @@ export function createForeignKeyLookup(
   emit: Emit,
 ): Operator {
   const keyTypes = wholeKeyTypes(right);
-  const rightRows = state.keyValueStore(storeName(step, 'right'), { keyTypes, upgrade: unchanged });
+  const rightRows = state.keyValueStore(storeName(step, 'right'), { keyTypes });
   const noMatch = step.type === 'LEFT' ? nullRow(right.columns.length) : null;
   const holds = step.condition && compilePredicate(step.condition, context);
   const join = (left: Row | null, match: Row | null): Row | null => {
@@ -100,7 +99,6 @@ export function createForeignKeyLookup(
 export function createForeignKeyResolve(step: ForeignKeyResolveStep, state: TaskState, emit: Emit): Operator {
   const versions = state.keyValueStore(storeName(step, 'versions'), {
     keyTypes: wholeKeyTypes(step.shape),
-    upgrade: unchanged,
   });
   const receive: Emit = (key, row, _old, timeMs) => {
     const [version, joined] = row as Answer;
@@ -111,8 +109,4 @@ export function createForeignKeyResolve(step: ForeignKeyResolveStep, state: Task
     emit(key, joined, null, timeMs);
   };
   return { inputs: [receive] };
-}
-
-function unchanged(row: Row): Row {
-  return row;
 }

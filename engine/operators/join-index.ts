@@ -29,7 +29,7 @@ export function createJoinIndex(
     return { inputs: [rekey] };
   }
 
-  const joinKeys = state().keyValueStore(storeName(step, 'keys'), { keyTypes, upgrade: (row) => row });
+  const joinKeys = state().keyValueStore(storeName(step, 'keys'), { keyTypes });
   const { ttlMs } = step;
   const expiry =
     ttlMs === undefined

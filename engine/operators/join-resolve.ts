@@ -21,7 +21,6 @@ export function createJoinResolve(
   const { originColumn, shape } = step;
   const results = state.keyValueStore(storeName(step, 'results'), {
     keyTypes: keyColumnTypes(shape),
-    upgrade: (row) => row,
   });
   const held = new HeldChanges();
   const currentOf = (entry: Entry): Row | null => (entry.row?.at(-1) ?? null) as Row | null;

@@ -51,7 +51,6 @@ export class ProcessOperator implements Operator {
     const definition = definitionFor(step, context);
     this.clock = state.keyValueStore(storeName(step, PROCESSOR_CLOCK), {
       keyTypes: [],
-      upgrade: (row) => row,
     });
     this.stores = step.stores.map((store) => new ProcessorStore(step, store, state));
     this.processor = definition.start({

@@ -24,7 +24,6 @@ import { tableExtreme } from './table-extremes.js';
 
 const ITEMS_PER_SWEEP = 16;
 const NO_COLUMNS: Row = [];
-const unchanged = (row: Row): Row => row;
 
 export function hasSideState(step: AggregateStep, call: AggregateCall): boolean {
   return call.distinct === true || sortsRows(step, call);
@@ -86,7 +85,7 @@ export class SideState {
       this.collections.push([index]);
     }
     this.ended = abandonsGroups(step)
-      ? state.queueStore(storeName(step, 'ended'), { keyTypes: [BIGINT], upgrade: unchanged })
+      ? state.queueStore(storeName(step, 'ended'), { keyTypes: [BIGINT] })
       : undefined;
     this.sweep = this.sweeper(sorted);
   }
@@ -149,7 +148,7 @@ export class SideState {
       return valuesAsItems(this.listed, window !== undefined);
     }
     const name = storeName(step, 'distinct');
-    const options = { keyTypes: NAME_TYPES, upgrade: unchanged };
+    const options = { keyTypes: NAME_TYPES };
     if (window?.kind !== 'time') {
       const store = (this.numbers = state.keyValueStore(name, options));
       return valuesAsEntries(store, (key) => store.entry(key));

@@ -51,7 +51,6 @@ export class StreamStreamJoin implements Operator {
     this.unmatched = holdsUnmatchedRows(step)
       ? state.queueStore(storeName(step, 'unmatched'), {
           keyTypes: [BOOLEAN, ...wholeKeyTypes(step.shape), BIGINT],
-          upgrade: (row) => row,
         })
       : undefined;
     this.inputs = [

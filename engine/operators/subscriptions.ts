@@ -43,7 +43,6 @@ export class Subscriptions {
   ) {
     this.rows = state.keyValueStore(storeName(step, 'left'), {
       keyTypes: [...foreignKeyTypes, ...wholeKeyTypes(step.shape)],
-      upgrade: (row) => row,
     });
     this.index = new OrderedStore(state, storeName(step, 'subscribers'), {
       keyTypes: [BOOLEAN, ...foreignKeyTypes],

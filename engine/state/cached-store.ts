@@ -8,8 +8,8 @@ import { HEADER_KEY, writeHeader, writeTimedRow, type StoreHeader } from './entr
 export interface StoreOptions {
   /** Only this many columns of a key count. Any after them, such as window bounds, are ignored. */
   readonly keyTypes: readonly SqlType[];
-  /** Brings a row that an earlier plan stored up to the current one. */
-  readonly upgrade: (row: Row) => Row;
+  /** Brings a row that an earlier plan stored up to the current one, where their layouts can differ. */
+  readonly upgrade?: ((row: Row) => Row) | undefined;
 }
 
 /** What the stores of one task share. */
@@ -127,6 +127,10 @@ export abstract class CachedStore<Unit extends Cached = Cached> {
   /** Measures a unit again after changes, or drops it if nothing is left of it. */
   protected abstract review(unit: Unit): void;
   protected abstract evictUnit(unit: Unit): void;
+
+  protected upgraded(row: Row): Row {
+    return this.options.upgrade?.(row) ?? row;
+  }
 
   protected markDirty(unit: Unit): void {
     if (unit.dirty) return;

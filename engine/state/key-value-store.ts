@@ -52,7 +52,7 @@ export class KeyValueStore extends RowStore {
   /** The rows whose first key column is within inclusive bounds, in key order. They may change meanwhile. */
   *inOrder(bounds: Readonly<{ low?: Value; high?: Value }>): Generator<readonly [Key, Row]> {
     const { low, high } = bounds;
-    const { keyTypes, upgrade } = this.options;
+    const { keyTypes } = this.options;
     const isWithin = ({ key: [first = null] }: Entry): boolean =>
       (low === undefined || compareKeys([first], [low]) >= 0) &&
       (high === undefined || compareKeys([first], [high]) <= 0);
@@ -71,7 +71,7 @@ export class KeyValueStore extends RowStore {
       yield* cachedUpTo(key);
       // The cache is newer than the file, and may have gained the key since it was listed.
       const entry = this.cached(this.pane, key);
-      if (entry === undefined) yield [key, upgrade(readTimedRow(value).row)];
+      if (entry === undefined) yield [key, this.upgraded(readTimedRow(value).row)];
       else if (entry !== cached[next - 1] && entry.row !== null) yield [key, entry.row];
     }
     yield* cachedUpTo();

@@ -224,7 +224,7 @@ export class ListStore extends CachedStore<TimeList> {
   }
 
   private load(list: TimeList, fromMs: number): void {
-    const { keyTypes, upgrade } = this.options;
+    const { keyTypes } = this.options;
     const toMs = list.loadedFromMs - 1;
     const older: ListItem[] = [];
     for (let segment = this.segmentOf(fromMs); segment <= this.segmentOf(toMs); segment++) {
@@ -234,7 +234,7 @@ export class ListStore extends CachedStore<TimeList> {
         const parts = readRowKey(keyBytes);
         parts.number();
         parts.key(keyTypes);
-        const item = new ListItem(parts.number(), parts.number(), upgrade(readTimedRow(value).row));
+        const item = new ListItem(parts.number(), parts.number(), this.upgraded(readTimedRow(value).row));
         item.stored = true;
         this.measure(list, item);
         older.push(item);

@@ -40,7 +40,7 @@ export class OrderedStore {
 
   constructor(state: TaskState, name: string, options: OrderedStoreOptions) {
     const { keyTypes, compare, pageItems = PAGE_ITEMS } = options;
-    this.pages = state.keyValueStore(name, { keyTypes: [...keyTypes, BIGINT], upgrade: (row) => row });
+    this.pages = state.keyValueStore(name, { keyTypes: [...keyTypes, BIGINT] });
     this.compare = compare;
     this.pageItems = pageItems;
     this.noKey = keyTypes.map(() => null);

@@ -155,7 +155,7 @@ export class QueueStore extends RowStore {
 
   private decode(value: Buffer): TimedRow {
     const { row, timeMs } = readTimedRow(value);
-    return { row: this.options.upgrade(row), timeMs };
+    return { row: this.upgraded(row), timeMs };
   }
 
   private schedule(entry: Entry): void {

@@ -95,7 +95,7 @@ export abstract class RowStore extends CachedStore<Entry> {
     entry.usedAt = this.ledger.epoch;
     if (value !== undefined) {
       const { row, timeMs } = readTimedRow(value);
-      entry.row = this.options.upgrade(row);
+      entry.row = this.upgraded(row);
       entry.timeMs = timeMs;
       entry.stored = true;
     }

@@ -31,11 +31,11 @@ export class VersionedStore {
     const { keyTypes, retentionMs } = options;
     const upgrade = (stored: Row): Version => {
       const [fromMs, row] = stored as Version;
-      return [fromMs, row && options.upgrade(row)];
+      return [fromMs, row && (options.upgrade?.(row) ?? row)];
     };
     this.current = state.keyValueStore(names.current, { keyTypes, upgrade });
     this.history = state.listStore(names.history, { keyTypes, upgrade, retentionMs });
-    this.deletions = state.queueStore(names.deletions, { keyTypes, upgrade: (row) => row });
+    this.deletions = state.queueStore(names.deletions, { keyTypes });
   }
 
   /** The first time for which all versions are known. */

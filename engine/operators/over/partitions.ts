@@ -16,7 +16,7 @@ export function partitionTypes({ partitionBy }: OverStep): SqlType[] {
 /** Holds a partition's rows under their numbers. */
 export function openNumberedRows(step: OverStep, state: TaskState): KeyValueStore {
   const keyTypes = [...partitionTypes(step), BIGINT];
-  return state.keyValueStore(storeName(step, 'rows'), { keyTypes, upgrade: (row) => row });
+  return state.keyValueStore(storeName(step, 'rows'), { keyTypes });
 }
 
 /** One stored entry for each partition of a stream, until STATE_TTL has passed since its highest timestamp. */
@@ -35,7 +35,7 @@ export class Partitions {
   ) {
     const keyTypes = partitionTypes(step);
     const { ttlMs } = step;
-    this.store = state.keyValueStore(storeName(step, role), { keyTypes, upgrade: (row) => row });
+    this.store = state.keyValueStore(storeName(step, role), { keyTypes });
     this.partitionOf = compileProjection(step.partitionBy, context);
     if (ttlMs !== undefined)
       this.expiry = new Expiry(step, state, { ttlMs, rows: this.store, keyTypes, onExpiry });

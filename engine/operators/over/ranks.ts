@@ -53,7 +53,7 @@ export class Ranks {
     private readonly emit: Emit,
   ) {
     const keyTypes = keyColumnTypes(step.shape);
-    this.store = state.keyValueStore(storeName(step, 'ranks'), { keyTypes, upgrade: (row) => row });
+    this.store = state.keyValueStore(storeName(step, 'ranks'), { keyTypes });
     this.result = resultOf(step);
     this.oldRows = step.shape.oldRows;
   }

@@ -49,7 +49,7 @@ export class Top implements Operator {
       bySortValues(a, b) || (a[arrival] as number) - (b[arrival] as number);
     if (tracksRows(step)) {
       const keyTypes = step.retracts ? wholeKeyTypes(input) : [BIGINT];
-      const rows = state.keyValueStore(storeName(step, 'members'), { keyTypes, upgrade: (row) => row });
+      const rows = state.keyValueStore(storeName(step, 'members'), { keyTypes });
       const { ttlMs } = step;
       this.members = rows;
       if (ttlMs !== undefined)

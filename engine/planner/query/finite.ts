@@ -1,6 +1,6 @@
 // A pull query's input ends, so each of its relations can be had in two forms: as a stream that gives every final
 // row once, or as a table. FROM always yields the first, which needs no retraction. Steps that want the second ask.
-import type { FromItem, Join as JoinClause, SourceReference } from '../../../parser/ast.js';
+import type { FromItem, Join as JoinClause } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
 import type { SortKey } from '../../plan/sort-key.js';
 import { BIGINT } from '../../types/sql-type.js';
@@ -10,7 +10,7 @@ import { planJoin } from './join.js';
 import { Namespace, RECORD_COLUMNS } from './namespace.js';
 import type { QueryContext } from './query-context.js';
 import type { NamedRelation } from './scan.js';
-import { someNode } from './some-node.js';
+import { someNode } from './syntax-tree.js';
 
 /** What a pull query sees of a source. */
 export function currentRows(
@@ -80,7 +80,7 @@ function hasUniqueKey(relation: Relation): boolean {
  * which those of a WITH query cannot promise, as it runs once for all its readers.
  */
 export function canPassThrough(from: FromItem, { named }: QueryContext): boolean {
-  return !someNode(from, (node) => node.kind === 'source' && named.has((node as SourceReference).name.text));
+  return !someNode(from, (node) => node.kind === 'source' && named.has(node.name.text));
 }
 
 /** Joins by ON alone, and WITHIN if it is there: windows and versions play no part. */

@@ -35,14 +35,3 @@ export type Revise = (names: Namespace) => Query;
 export function innerContext(outer: QueryContext, name: string): QueryContext {
   return { ...outer, scope: `${outer.scope}${name}-`, wantsStream: false, typesNulls: false };
 }
-
-/** `MAX(*)` reads it too. */
-export function mentionsRowTime(node: unknown): boolean {
-  if (typeof node !== 'object' || node === null) return false;
-  if ('text' in node && node.text === 'ROWTIME') return true;
-  if ('star' in node && 'args' in node && 'name' in node) {
-    const { name, args } = node as Readonly<{ name: Readonly<{ text: string }>; args: readonly unknown[] }>;
-    if (args.length === 0 && name.text !== 'COUNT' && name.text !== 'ROW_NUMBER') return true;
-  }
-  return Object.values(node).some(mentionsRowTime);
-}

@@ -12,13 +12,14 @@ import { checkKnownType } from './key-type.js';
 import { rowScope } from './namespace.js';
 import { bindOrdered, checkUnordered } from './order-by.js';
 import { planOver } from './over.js';
-import { mentionsRowTime, type QueryContext, type QueryUse, type Revise } from './query-context.js';
+import { type QueryContext, type QueryUse, type Revise } from './query-context.js';
 import { withRankLimits } from './rank-limits.js';
 import { planRowQuery } from './row-query.js';
 import type { NamedRelation } from './scan.js';
 import { planDistinct } from './select-distinct.js';
 import { planSubqueries } from './subquery-expressions.js';
 import { withNamedQueries } from './subquery.js';
+import { mentionsRowTime } from './syntax-tree.js';
 
 /** Resolves names and types, and builds the logical plan. `adapt` may change what the outermost FROM yields. */
 export function bindQuery(

@@ -1,4 +1,4 @@
-import type { Expression, Query } from '../../../parser/ast.js';
+import type { Expression, FromItem, Query } from '../../../parser/ast.js';
 
 type Part = Expression | Query;
 
@@ -15,15 +15,28 @@ export function mapSyntax<Tree>(tree: Tree, replace: (node: Part) => Part | unde
   return Object.fromEntries(fields) as Tree;
 }
 
-/** Whether anything in a piece of a syntax tree, subqueries included, has an OVER clause. */
-export function hasOver(tree: unknown): boolean {
+/** Whether any expression, query or source in a piece of a syntax tree passes the test. */
+export function someNode(tree: unknown, test: (node: Part | FromItem) => boolean): boolean {
   // Not recursive, as a chain of ORs may be thousands long.
   const pending = [tree];
   while (pending.length > 0) {
     const next = pending.pop();
     if (typeof next !== 'object' || next === null) continue;
-    if ('over' in next && next.over !== undefined) return true;
+    if ('kind' in next && test(next as Part | FromItem)) return true;
     for (const child of Object.values(next)) pending.push(child);
   }
   return false;
+}
+
+export function hasOver(tree: unknown): boolean {
+  return someNode(tree, (node) => node.kind === 'call' && node.over !== undefined);
+}
+
+/** An aggregate without arguments, such as `MAX(*)`, reads it too. */
+export function mentionsRowTime(tree: unknown): boolean {
+  return someNode(tree, (node) =>
+    node.kind === 'call'
+      ? node.args.length === 0 && node.name.text !== 'COUNT' && node.name.text !== 'ROW_NUMBER'
+      : node.kind === 'column' && node.name.text === 'ROWTIME',
+  );
 }

@@ -11,7 +11,7 @@ import type { BoundQuery } from '../query/bound-query.js';
 import { calmingOf } from '../query/emit-clause.js';
 import { bindQuery } from '../query/query.js';
 import { checkDistinctNames, type Item } from '../query/select-list.js';
-import { someNode } from '../query/some-node.js';
+import { someNode } from '../query/syntax-tree.js';
 import { relationsIn, scansOf, type Project, type Relation, type Scan } from '../relation.js';
 import { fullPullPlan } from './full-pull.js';
 import { isScalablePush, scalablePushInput } from './scalable-push.js';
@@ -100,6 +100,6 @@ function checkPullEnabled(query: Query, scans: readonly Scan[], { settings }: Pl
   if (scans.some(({ kind }) => kind === 'stream'))
     checkEnabled('ksql.query.pull.stream.enabled', settings, span);
   if (booleanSetting(settings, LIMIT_SWITCH, true)) return;
-  if (someNode(query, (node) => node.kind === 'query' && (node as Query).limit !== undefined))
+  if (someNode(query, (node) => node.kind === 'query' && node.limit !== undefined))
     checkEnabled(LIMIT_SWITCH, settings, limit?.span ?? span);
 }
