@@ -3,7 +3,7 @@ import { column, type Expr } from '../../plan/expr.js';
 import type { Shape, StreamTableJoinStep } from '../../plan/steps.js';
 import { BIGINT } from '../../types/sql-type.js';
 import { isKeyOf } from '../keys.js';
-import { wholeKeyWidth } from '../query/join-keys.js';
+import { wholeKeyWidth } from '../query/joins/keys.js';
 import { historyOf, type Join, type Relation } from '../relation.js';
 import { indexForJoin } from './join-index.js';
 import type { Lower, Needs } from './needs.js';

@@ -1,4 +1,4 @@
-import { wholeKeyWidth } from '../query/join-keys.js';
+import { wholeKeyWidth } from '../query/joins/keys.js';
 import type { ManyToManyJoin } from '../relation.js';
 import { followFromKey, indexForJoin } from './join-index.js';
 import { lineUp } from './lower-join.js';

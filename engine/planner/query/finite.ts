@@ -1,12 +1,12 @@
 // A pull query's input ends, so each of its relations can be had in two forms: as a stream that gives every final
 // row once, or as a table. FROM always yields the first, which needs no retraction. Steps that want the second ask.
-import type { FromItem, Join as JoinClause } from '../../../parser/ast.js';
+import type { FromItem, Join as JoinClause, SourceReference } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
 import type { SortKey } from '../../plan/sort-key.js';
 import { BIGINT } from '../../types/sql-type.js';
 import { headingOf, type Gathered, type Relation } from '../relation.js';
 import { asOfMs } from '../statements/as-of.js';
-import { planJoin } from './join.js';
+import { planJoin } from './joins/join.js';
 import { Namespace, RECORD_COLUMNS } from './namespace.js';
 import type { QueryContext } from './query-context.js';
 import type { NamedRelation } from './scan.js';

@@ -1,7 +1,7 @@
 import type { FromItem } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
 import { currentRows, planFiniteJoin } from './finite.js';
-import { planJoin } from './join.js';
+import { planJoin } from './joins/join.js';
 import { planProcess } from './process.js';
 import type { QueryContext } from './query-context.js';
 import { planScan, type NamedRelation } from './scan.js';

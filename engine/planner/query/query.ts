@@ -11,13 +11,13 @@ import { followsStandard, isGrouped } from './grouping.js';
 import { checkKnownType } from './key-type.js';
 import { rowScope } from './namespace.js';
 import { bindOrdered, checkUnordered } from './order-by.js';
-import { planOver } from './over.js';
+import { planOver } from './over/over.js';
 import { type QueryContext, type QueryUse, type Revise } from './query-context.js';
-import { withRankLimits } from './rank-limits.js';
+import { withRankLimits } from './over/rank-limits.js';
 import { planRowQuery } from './row-query.js';
 import type { NamedRelation } from './scan.js';
 import { planDistinct } from './select-distinct.js';
-import { planSubqueries } from './subquery-expressions.js';
+import { planSubqueries } from './lookups/subquery-expressions.js';
 import { withNamedQueries } from './subquery.js';
 import { mentionsRowTime } from './syntax-tree.js';
 

@@ -1,6 +1,6 @@
-import type { Expr } from '../../plan/expr.js';
-import { sourceSlots } from '../../plan/source-row.js';
-import type { Relation } from '../relation.js';
+import type { Expr } from '../../../plan/expr.js';
+import { sourceSlots } from '../../../plan/source-row.js';
+import type { Relation } from '../../relation.js';
 
 /** The columns in whose order a stream's rows are taken to arrive. */
 export type ArrivalColumn = 'time' | 'offset';

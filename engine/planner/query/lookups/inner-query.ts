@@ -1,19 +1,19 @@
-import type { Expression, ExpressionOf, Query, SelectItem } from '../../../parser/ast.js';
-import { SqlError } from '../../../parser/errors.js';
-import { prepareAggregate } from '../../codegen/compile.js';
-import { constant } from '../../plan/constants.js';
-import { mapExpr, sameExpr } from '../../plan/expr-walk.js';
-import { column, type Expr } from '../../plan/expr.js';
-import { bindExpression } from '../expressions/bind.js';
-import type { Relation } from '../relation.js';
+import type { Expression, ExpressionOf, Query, SelectItem } from '../../../../parser/ast.js';
+import { SqlError } from '../../../../parser/errors.js';
+import { prepareAggregate } from '../../../codegen/compile.js';
+import { constant } from '../../../plan/constants.js';
+import { mapExpr, sameExpr } from '../../../plan/expr-walk.js';
+import { column, type Expr } from '../../../plan/expr.js';
+import { bindExpression } from '../../expressions/bind.js';
+import type { Relation } from '../../relation.js';
 import { correlationOf, type Correlation } from './correlation.js';
-import { asTable } from './finite.js';
-import { groupingOf, isGrouped } from './grouping.js';
+import { asTable } from '../finite.js';
+import { groupingOf, isGrouped } from '../grouping.js';
 import { ONE_GROUP } from './lookups.js';
-import { rowScope, type Namespace } from './namespace.js';
-import { innerContext, type QueryContext } from './query-context.js';
-import { bindSubquery, derive } from './subquery.js';
-import { expressionsIn } from './written-expressions.js';
+import { rowScope, type Namespace } from '../namespace.js';
+import { innerContext, type QueryContext } from '../query-context.js';
+import { bindSubquery, derive } from '../subquery.js';
+import { expressionsIn } from '../written-expressions.js';
 
 export type SubqueryExpression = ExpressionOf<'inQuery' | 'exists' | 'scalarQuery'>;
 

@@ -1,16 +1,16 @@
-import type { Expression } from '../../../parser/ast.js';
-import type { Span } from '../../../parser/errors.js';
-import { constant } from '../../plan/constants.js';
-import { column, type Expr, type FunctionCall } from '../../plan/expr.js';
-import { ONLY_GROUP } from '../../plan/steps.js';
-import { INTEGER } from '../../types/sql-type.js';
-import { bindGroupCall } from '../expressions/bind.js';
-import { keyIndexOf } from '../keys.js';
-import { fieldsOf, filter, headingOf, type Aggregate, type Relation } from '../relation.js';
+import type { Expression } from '../../../../parser/ast.js';
+import type { Span } from '../../../../parser/errors.js';
+import { constant } from '../../../plan/constants.js';
+import { column, type Expr, type FunctionCall } from '../../../plan/expr.js';
+import { ONLY_GROUP } from '../../../plan/steps.js';
+import { INTEGER } from '../../../types/sql-type.js';
+import { bindGroupCall } from '../../expressions/bind.js';
+import { keyIndexOf } from '../../keys.js';
+import { fieldsOf, filter, headingOf, type Aggregate, type Relation } from '../../relation.js';
 import { allOf, holds, isKnown, TRUE } from './conditions.js';
-import { gathered } from './finite.js';
-import { checkKeyType } from './key-type.js';
-import { Namespace, rowScope, type NameContext } from './namespace.js';
+import { gathered } from '../finite.js';
+import { checkKeyType } from '../key-type.js';
+import { Namespace, rowScope, type NameContext } from '../namespace.js';
 
 export const ONE_GROUP = constant(ONLY_GROUP, INTEGER);
 const COUNTS = ['ROWS', 'VALUES'];

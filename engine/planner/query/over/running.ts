@@ -1,10 +1,10 @@
-import { SqlError } from '../../../parser/errors.js';
-import { coversKeyOf } from '../keys.js';
-import type { Relation } from '../relation.js';
+import { SqlError } from '../../../../parser/errors.js';
+import { coversKeyOf } from '../../keys.js';
+import type { Relation } from '../../relation.js';
 import { arrivalColumn } from './event-time.js';
-import type { OverCall } from './over-calls.js';
-import { OverColumns, type RunningCalls } from './over-columns.js';
-import type { QueryContext } from './query-context.js';
+import type { OverCall } from './calls.js';
+import { OverColumns, type RunningCalls } from './columns.js';
+import type { QueryContext } from '../query-context.js';
 
 /** LAG and aggregates over a stream that never ends. */
 export function planRunningCalls(

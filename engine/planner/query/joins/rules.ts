@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Join as JoinClause } from '../../../parser/ast.js';
-import { SqlError } from '../../../parser/errors.js';
-import { keepsUnmatched } from '../../plan/join-sides.js';
-import type { JoinType } from '../../plan/steps.js';
-import { formatType, sameType } from '../../types/sql-type.js';
-import { isKeyOf } from '../keys.js';
-import { historyOf, type Relation } from '../relation.js';
-import type { Equality, Inputs } from './join-condition.js';
-import { checkKeyType } from './key-type.js';
-import { durationMs } from './windows.js';
+import type { Join as JoinClause } from '../../../../parser/ast.js';
+import { SqlError } from '../../../../parser/errors.js';
+import { keepsUnmatched } from '../../../plan/join-sides.js';
+import type { JoinType } from '../../../plan/steps.js';
+import { formatType, sameType } from '../../../types/sql-type.js';
+import { isKeyOf } from '../../keys.js';
+import { historyOf, type Relation } from '../../relation.js';
+import type { Equality, Inputs } from './condition.js';
+import { checkKeyType } from '../key-type.js';
+import { durationMs } from '../windows.js';
 
 /** Refuses a join that the kinds of its inputs rule out. `type` is that of the join with any stream on its left. */
 export function checkKinds(clause: JoinClause, type: JoinType, { left, right }: Inputs): void {

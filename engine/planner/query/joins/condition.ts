@@ -1,10 +1,10 @@
 // What ON says, taken apart.
-import { columnsOf, mapExpr, sameExpr, shiftColumns } from '../../plan/expr-walk.js';
-import { column, type Expr } from '../../plan/expr.js';
-import type { Side } from '../../plan/join-sides.js';
-import { BIGINT, BOOLEAN, containsType } from '../../types/sql-type.js';
-import { keyIndexOf } from '../keys.js';
-import type { Relation } from '../relation.js';
+import { columnsOf, mapExpr, sameExpr, shiftColumns } from '../../../plan/expr-walk.js';
+import { column, type Expr } from '../../../plan/expr.js';
+import type { Side } from '../../../plan/join-sides.js';
+import { BIGINT, BOOLEAN, containsType } from '../../../types/sql-type.js';
+import { keyIndexOf } from '../../keys.js';
+import type { Relation } from '../../relation.js';
 
 export type Inputs = Readonly<Record<Side, Relation>>;
 

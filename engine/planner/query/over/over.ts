@@ -1,18 +1,18 @@
-import type { Expression, Query, SelectItem } from '../../../parser/ast.js';
-import { SqlError } from '../../../parser/errors.js';
-import { formatExpression } from '../../../parser/format.js';
-import type { Expr } from '../../plan/expr.js';
-import { formatType } from '../../types/sql-type.js';
-import { filter } from '../relation.js';
-import type { BoundQuery } from './bound-query.js';
-import type { Namespace } from './namespace.js';
-import { mapStandIns, OverCollector, type OverCall } from './over-calls.js';
-import { planFiniteCalls } from './over-finite.js';
-import { planRunningCalls } from './over-running.js';
-import { planRanking } from './over-ranking.js';
-import type { QueryContext } from './query-context.js';
+import type { Expression, Query, SelectItem } from '../../../../parser/ast.js';
+import { SqlError } from '../../../../parser/errors.js';
+import { formatExpression } from '../../../../parser/format.js';
+import type { Expr } from '../../../plan/expr.js';
+import { formatType } from '../../../types/sql-type.js';
+import { filter } from '../../relation.js';
+import type { BoundQuery } from '../bound-query.js';
+import type { Namespace } from '../namespace.js';
+import { mapStandIns, OverCollector, type OverCall } from './calls.js';
+import { planFiniteCalls } from './finite.js';
+import { planRunningCalls } from './running.js';
+import { planRanking } from './ranking.js';
+import type { QueryContext } from '../query-context.js';
 import { beyondLimit, isRowNumber, rankLimit } from './rank-limits.js';
-import { hasOver, mapSyntax } from './syntax-tree.js';
+import { hasOver, mapSyntax } from '../syntax-tree.js';
 
 /** A ranking holds fewer rows than a sort does, but each row may have to move all of those. */
 const MAX_PULL_RANKS = 100;

@@ -1,19 +1,19 @@
-import type { Call, Expression, Frame as FrameClause, FrameBound, Over } from '../../../parser/ast.js';
-import { SqlError } from '../../../parser/errors.js';
-import { constant, constantValue } from '../../plan/constants.js';
-import { mapExpr } from '../../plan/expr-walk.js';
-import type { AggregateCall, Expr } from '../../plan/expr.js';
-import type { Frame } from '../../plan/over-steps.js';
-import { sortKey, type SortKey } from '../../plan/sort-key.js';
-import { BIGINT, containsType, formatType, NULL, type SqlType } from '../../types/sql-type.js';
-import { bindExpression } from '../expressions/bind.js';
-import { findFunction } from '../expressions/calls.js';
-import { readInterval } from '../expressions/interval-text.js';
-import type { Scope } from '../expressions/scope.js';
-import { convert, widerType } from '../expressions/widening.js';
-import { bindAggregateCall } from './aggregate-calls.js';
-import { bindKeyList } from './key-list.js';
-import { checkKnownType } from './key-type.js';
+import type { Call, Expression, Frame as FrameClause, FrameBound, Over } from '../../../../parser/ast.js';
+import { SqlError } from '../../../../parser/errors.js';
+import { constant, constantValue } from '../../../plan/constants.js';
+import { mapExpr } from '../../../plan/expr-walk.js';
+import type { AggregateCall, Expr } from '../../../plan/expr.js';
+import type { Frame } from '../../../plan/over-steps.js';
+import { sortKey, type SortKey } from '../../../plan/sort-key.js';
+import { BIGINT, containsType, formatType, NULL, type SqlType } from '../../../types/sql-type.js';
+import { bindExpression } from '../../expressions/bind.js';
+import { findFunction } from '../../expressions/calls.js';
+import { readInterval } from '../../expressions/interval-text.js';
+import type { Scope } from '../../expressions/scope.js';
+import { convert, widerType } from '../../expressions/widening.js';
+import { bindAggregateCall } from '../aggregate-calls.js';
+import { bindKeyList } from '../key-list.js';
+import { checkKnownType } from '../key-type.js';
 
 export type OverFunction = Readonly<
   | { kind: 'rowNumber' }

@@ -1,14 +1,14 @@
 // Finds, in ON, how far apart in time the matching rows of two streams may be.
-import type { Join as JoinClause } from '../../../parser/ast.js';
-import { SqlError } from '../../../parser/errors.js';
-import { constantValue } from '../../plan/constants.js';
-import type { Expr, ExprOf } from '../../plan/expr.js';
-import { sourceSlots } from '../../plan/source-row.js';
-import { MS_PER_DAY } from '../../types/temporal.js';
-import { splitOffset } from '../expressions/time-offsets.js';
-import type { JoinWindow, Relation, Scan } from '../relation.js';
-import type { Inputs } from './join-condition.js';
-import { durationMs, MAX_DURATION_MS } from './windows.js';
+import type { Join as JoinClause } from '../../../../parser/ast.js';
+import { SqlError } from '../../../../parser/errors.js';
+import { constantValue } from '../../../plan/constants.js';
+import type { Expr, ExprOf } from '../../../plan/expr.js';
+import { sourceSlots } from '../../../plan/source-row.js';
+import { MS_PER_DAY } from '../../../types/temporal.js';
+import { splitOffset } from '../../expressions/time-offsets.js';
+import type { JoinWindow, Relation, Scan } from '../../relation.js';
+import type { Inputs } from './condition.js';
+import { durationMs, MAX_DURATION_MS } from '../windows.js';
 
 /** A column that holds a row's time, or, after a join of two streams, a time up to `lagMs` before it. */
 interface TimeColumn {

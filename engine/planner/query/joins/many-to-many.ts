@@ -1,12 +1,12 @@
-import { sameExpr } from '../../plan/expr-walk.js';
-import { BOOLEAN } from '../../types/sql-type.js';
-import { fieldsOf } from '../relation.js';
-import { freeName } from './generated-names.js';
-import { sides, withOwnBounds } from './join-condition.js';
-import { keyOfPairs, unmatchedKeysCollide, wholeKeyWidth, type KeyPart } from './join-keys.js';
+import { sameExpr } from '../../../plan/expr-walk.js';
+import { BOOLEAN } from '../../../types/sql-type.js';
+import { fieldsOf } from '../../relation.js';
+import { freeName } from '../generated-names.js';
+import { sides, withOwnBounds } from './condition.js';
+import { keyOfPairs, unmatchedKeysCollide, wholeKeyWidth, type KeyPart } from './keys.js';
 import { filteredInputs, withColumns, withWindowsInOn, type Joining } from './joining.js';
-import { exprOf, type NamedColumn } from './namespace.js';
-import type { NamedRelation } from './scan.js';
+import { exprOf, type NamedColumn } from '../namespace.js';
+import type { NamedRelation } from '../scan.js';
 
 /** The result is keyed by its two tables' keys. */
 export function joinManyToMany(written: Joining): NamedRelation {

@@ -1,12 +1,12 @@
-import { SqlError } from '../../../parser/errors.js';
-import { formatExpression } from '../../../parser/format.js';
-import { prepareSlidingAggregate } from '../../codegen/compile.js';
-import { column, type Expr } from '../../plan/expr.js';
-import { logsRows, type Frame } from '../../plan/over-steps.js';
-import { headingOf, type OverWork, type Relation } from '../relation.js';
-import { freeName } from './generated-names.js';
-import type { OverCall } from './over-calls.js';
-import type { QueryContext } from './query-context.js';
+import { SqlError } from '../../../../parser/errors.js';
+import { formatExpression } from '../../../../parser/format.js';
+import { prepareSlidingAggregate } from '../../../codegen/compile.js';
+import { column, type Expr } from '../../../plan/expr.js';
+import { logsRows, type Frame } from '../../../plan/over-steps.js';
+import { headingOf, type OverWork, type Relation } from '../../relation.js';
+import { freeName } from '../generated-names.js';
+import type { OverCall } from './calls.js';
+import type { QueryContext } from '../query-context.js';
 
 export interface RunningCalls {
   readonly relation: Relation;

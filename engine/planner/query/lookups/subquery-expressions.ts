@@ -1,20 +1,20 @@
-import type { FromItem, Query } from '../../../parser/ast.js';
-import { childrenOf, conjunction, conjunctsOf, mapExpr } from '../../plan/expr-walk.js';
-import { column, type Expr } from '../../plan/expr.js';
-import { BOOLEAN } from '../../types/sql-type.js';
-import { refuseSubquery } from '../expressions/bind.js';
-import { bindTyped, type Binder } from '../expressions/binder.js';
-import { filter, headingOf, type Filter, type Relation } from '../relation.js';
-import type { BoundQuery } from './bound-query.js';
+import type { FromItem, Query } from '../../../../parser/ast.js';
+import { childrenOf, conjunction, conjunctsOf, mapExpr } from '../../../plan/expr-walk.js';
+import { column, type Expr } from '../../../plan/expr.js';
+import { BOOLEAN } from '../../../types/sql-type.js';
+import { refuseSubquery } from '../../expressions/bind.js';
+import { bindTyped, type Binder } from '../../expressions/binder.js';
+import { filter, headingOf, type Filter, type Relation } from '../../relation.js';
+import type { BoundQuery } from '../bound-query.js';
 import { choose, isKnown } from './conditions.js';
-import { canPassThrough } from './finite.js';
-import { freeName } from './generated-names.js';
+import { canPassThrough } from '../finite.js';
+import { freeName } from '../generated-names.js';
 import { planInnerQuery, type InnerQuery, type SubqueryExpression } from './inner-query.js';
 import { Lookups } from './lookups.js';
-import type { QueryContext } from './query-context.js';
-import type { NamedRelation } from './scan.js';
+import type { QueryContext } from '../query-context.js';
+import type { NamedRelation } from '../scan.js';
 import { answer, type UnknownAs } from './subquery-answer.js';
-import { expressionsIn } from './written-expressions.js';
+import { expressionsIn } from '../written-expressions.js';
 
 /** No function can have this name. */
 const STAND_IN = 'a subquery';

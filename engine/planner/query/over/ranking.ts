@@ -1,16 +1,16 @@
-import { formatExpression } from '../../../parser/format.js';
-import { constant } from '../../plan/constants.js';
-import { sameExpr } from '../../plan/expr-walk.js';
-import { column, type Expr } from '../../plan/expr.js';
-import { ONLY_GROUP } from '../../plan/steps.js';
-import { BIGINT, INTEGER } from '../../types/sql-type.js';
-import { keyIndexOf } from '../keys.js';
-import { headingOf, type KeyColumn, type Over, type Relation } from '../relation.js';
-import type { BoundQuery, KeySpelling } from './bound-query.js';
+import { formatExpression } from '../../../../parser/format.js';
+import { constant } from '../../../plan/constants.js';
+import { sameExpr } from '../../../plan/expr-walk.js';
+import { column, type Expr } from '../../../plan/expr.js';
+import { ONLY_GROUP } from '../../../plan/steps.js';
+import { BIGINT, INTEGER } from '../../../types/sql-type.js';
+import { keyIndexOf } from '../../keys.js';
+import { headingOf, type KeyColumn, type Over, type Relation } from '../../relation.js';
+import type { BoundQuery, KeySpelling } from '../bound-query.js';
 import { arrivalColumn } from './event-time.js';
-import { freeName } from './generated-names.js';
-import type { OverCall } from './over-calls.js';
-import type { QueryContext } from './query-context.js';
+import { freeName } from '../generated-names.js';
+import type { OverCall } from './calls.js';
+import type { QueryContext } from '../query-context.js';
 
 export interface Ranking extends Pick<BoundQuery, 'relation' | 'keySpellings'> {
   /** What ROW_NUMBER stands for. */

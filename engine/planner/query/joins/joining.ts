@@ -1,14 +1,14 @@
-import type { Join as JoinClause } from '../../../parser/ast.js';
-import { SqlError } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
-import { constantValue } from '../../plan/constants.js';
-import { conjunction, conjunctsOf, shiftColumns } from '../../plan/expr-walk.js';
-import type { Expr } from '../../plan/expr.js';
-import { keepsUnmatched, type Side } from '../../plan/join-sides.js';
-import type { JoinType } from '../../plan/steps.js';
-import { isStandard } from '../../types/settings.js';
-import { bindPredicate } from '../expressions/bind.js';
-import { filter, type Join, type JoinWindow, type Relation } from '../relation.js';
+import type { Join as JoinClause } from '../../../../parser/ast.js';
+import { SqlError } from '../../../../parser/errors.js';
+import { formatName } from '../../../../parser/format.js';
+import { constantValue } from '../../../plan/constants.js';
+import { conjunction, conjunctsOf, shiftColumns } from '../../../plan/expr-walk.js';
+import type { Expr } from '../../../plan/expr.js';
+import { keepsUnmatched, type Side } from '../../../plan/join-sides.js';
+import type { JoinType } from '../../../plan/steps.js';
+import { isStandard } from '../../../types/settings.js';
+import { bindPredicate } from '../../expressions/bind.js';
+import { filter, type Join, type JoinWindow, type Relation } from '../../relation.js';
 import {
   keyedBy,
   readsWindowBound,
@@ -18,13 +18,13 @@ import {
   type Equality,
   type Inputs,
   type JoinCondition,
-} from './join-condition.js';
-import { checkKeyTypes, checkKinds, checkWindowKinds } from './join-rules.js';
-import { windowFromBounds } from './join-time-bounds.js';
-import { Namespace, rowScope, type NamedColumn } from './namespace.js';
-import type { QueryContext } from './query-context.js';
-import type { NamedRelation } from './scan.js';
-import { joinWindow } from './windows.js';
+} from './condition.js';
+import { checkKeyTypes, checkKinds, checkWindowKinds } from './rules.js';
+import { windowFromBounds } from './time-bounds.js';
+import { Namespace, rowScope, type NamedColumn } from '../namespace.js';
+import type { QueryContext } from '../query-context.js';
+import type { NamedRelation } from '../scan.js';
+import { joinWindow } from '../windows.js';
 
 /** A join whose ON is understood, and whose method is still open. A stream is never on the right of a table. */
 export interface Joining extends Inputs {

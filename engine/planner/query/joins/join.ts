@@ -1,19 +1,19 @@
-import type { Join as JoinClause } from '../../../parser/ast.js';
-import { sameExpr } from '../../plan/expr-walk.js';
-import { keepsUnmatched } from '../../plan/join-sides.js';
-import type { SqlType } from '../../types/sql-type.js';
-import { isKeyOf } from '../keys.js';
-import { fieldsOf, type Join, type KeyColumn } from '../relation.js';
-import { freeName } from './generated-names.js';
-import { equalitiesOnKey, sides, withOwnBounds, type Equality } from './join-condition.js';
-import { mayHaveNullKey, sidesOfKey } from './join-keys.js';
-import { joinManyToMany } from './join-many-to-many.js';
-import { checkIndexable } from './join-rules.js';
+import type { Join as JoinClause } from '../../../../parser/ast.js';
+import { sameExpr } from '../../../plan/expr-walk.js';
+import { keepsUnmatched } from '../../../plan/join-sides.js';
+import type { SqlType } from '../../../types/sql-type.js';
+import { isKeyOf } from '../../keys.js';
+import { fieldsOf, type Join, type KeyColumn } from '../../relation.js';
+import { freeName } from '../generated-names.js';
+import { equalitiesOnKey, sides, withOwnBounds, type Equality } from './condition.js';
+import { mayHaveNullKey, sidesOfKey } from './keys.js';
+import { joinManyToMany } from './many-to-many.js';
+import { checkIndexable } from './rules.js';
 import { filteredInputs, understand, withColumns, withWindowsInOn, type Joining } from './joining.js';
-import { exprOf, Namespace, type NamedColumn } from './namespace.js';
-import type { QueryContext } from './query-context.js';
-import type { NamedRelation } from './scan.js';
-import { durationMs } from './windows.js';
+import { exprOf, Namespace, type NamedColumn } from '../namespace.js';
+import type { QueryContext } from '../query-context.js';
+import type { NamedRelation } from '../scan.js';
+import { durationMs } from '../windows.js';
 
 export function planJoin(
   clause: JoinClause,

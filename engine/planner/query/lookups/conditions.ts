@@ -1,8 +1,8 @@
 // Conditions that are never NULL, and so mean the same in two-valued and in three-valued logic.
-import { constant } from '../../plan/constants.js';
-import { conjunction } from '../../plan/expr-walk.js';
-import type { Expr } from '../../plan/expr.js';
-import { BOOLEAN } from '../../types/sql-type.js';
+import { constant } from '../../../plan/constants.js';
+import { conjunction } from '../../../plan/expr-walk.js';
+import type { Expr } from '../../../plan/expr.js';
+import { BOOLEAN } from '../../../types/sql-type.js';
 
 export const TRUE = constant(true, BOOLEAN);
 export const FALSE = constant(false, BOOLEAN);

@@ -1,8 +1,8 @@
-import { constant } from '../../plan/constants.js';
-import type { Expr } from '../../plan/expr.js';
-import { isNumeric, sameType, type SqlType } from '../../types/sql-type.js';
-import { exact } from '../../types/value.js';
-import { commonNumberType, convert } from '../expressions/widening.js';
+import { constant } from '../../../plan/constants.js';
+import type { Expr } from '../../../plan/expr.js';
+import { isNumeric, sameType, type SqlType } from '../../../types/sql-type.js';
+import { exact } from '../../../types/value.js';
+import { commonNumberType, convert } from '../../expressions/widening.js';
 import { allOf, choose, holds } from './conditions.js';
 
 /**

@@ -1,8 +1,8 @@
-import type { ColumnReference, Expression, Query } from '../../../parser/ast.js';
-import { SqlError } from '../../../parser/errors.js';
-import { formatExpression } from '../../../parser/format.js';
-import { WINDOW_BOUNDS, type Namespace } from './namespace.js';
-import { expressionsIn } from './written-expressions.js';
+import type { ColumnReference, Expression, Query } from '../../../../parser/ast.js';
+import { SqlError } from '../../../../parser/errors.js';
+import { formatExpression } from '../../../../parser/format.js';
+import { WINDOW_BOUNDS, type Namespace } from '../namespace.js';
+import { expressionsIn } from '../written-expressions.js';
 
 /** A subquery's WHERE, sorted by what each of its conditions reads. */
 export interface Correlation {

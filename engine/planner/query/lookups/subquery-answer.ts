@@ -1,9 +1,9 @@
-import { SqlError, type Span } from '../../../parser/errors.js';
-import { constant } from '../../plan/constants.js';
-import type { Expr } from '../../plan/expr.js';
-import { BOOLEAN, formatType, sameType } from '../../types/sql-type.js';
-import { commonType, convert, convertsImplicitly } from '../expressions/widening.js';
-import type { Relation } from '../relation.js';
+import { SqlError, type Span } from '../../../../parser/errors.js';
+import { constant } from '../../../plan/constants.js';
+import type { Expr } from '../../../plan/expr.js';
+import { BOOLEAN, formatType, sameType } from '../../../types/sql-type.js';
+import { commonType, convert, convertsImplicitly } from '../../expressions/widening.js';
+import type { Relation } from '../../relation.js';
 import { allOf, choose, either, FALSE, holds, isNull, isTrue, TRUE } from './conditions.js';
 import type { InnerQuery } from './inner-query.js';
 import { keyFrom, type Equality, type Lookups } from './lookups.js';

@@ -1,16 +1,16 @@
 // A pull query's input ends, so OVER can take its rows in any order: it sorts them, and then runs as on a stream.
-import type { Call, Expression } from '../../../parser/ast.js';
-import { SqlError } from '../../../parser/errors.js';
-import type { AggregateCall, Expr } from '../../plan/expr.js';
-import { sortKey } from '../../plan/sort-key.js';
-import { bindGroupCall } from '../expressions/bind.js';
-import type { Relation } from '../relation.js';
+import type { Call, Expression } from '../../../../parser/ast.js';
+import { SqlError } from '../../../../parser/errors.js';
+import type { AggregateCall, Expr } from '../../../plan/expr.js';
+import { sortKey } from '../../../plan/sort-key.js';
+import { bindGroupCall } from '../../expressions/bind.js';
+import type { Relation } from '../../relation.js';
 import { arrivalColumn } from './event-time.js';
-import { asRows, gathered } from './finite.js';
-import { Namespace, rowScope } from './namespace.js';
-import type { OverCall } from './over-calls.js';
-import { OverColumns, type RunningCalls } from './over-columns.js';
-import type { QueryContext } from './query-context.js';
+import { asRows, gathered } from '../finite.js';
+import { Namespace, rowScope } from '../namespace.js';
+import type { OverCall } from './calls.js';
+import { OverColumns, type RunningCalls } from './columns.js';
+import type { QueryContext } from '../query-context.js';
 
 const ALL_SO_FAR = { unit: 'ROWS', end: 0 } as const;
 

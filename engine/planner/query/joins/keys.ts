@@ -1,13 +1,13 @@
 // The key of a join's result.
-import { sameExpr, shiftColumns } from '../../plan/expr-walk.js';
-import { column, type Expr } from '../../plan/expr.js';
-import type { Side } from '../../plan/join-sides.js';
-import type { JoinType } from '../../plan/steps.js';
-import { BIGINT, isNumeric } from '../../types/sql-type.js';
-import { keyIndexOf } from '../keys.js';
-import { beneathRowSteps, type KeyColumn, type Relation } from '../relation.js';
-import { windowBoundOf, type Equality, type Inputs } from './join-condition.js';
-import { WINDOW_BOUNDS } from './namespace.js';
+import { sameExpr, shiftColumns } from '../../../plan/expr-walk.js';
+import { column, type Expr } from '../../../plan/expr.js';
+import type { Side } from '../../../plan/join-sides.js';
+import type { JoinType } from '../../../plan/steps.js';
+import { BIGINT, isNumeric } from '../../../types/sql-type.js';
+import { keyIndexOf } from '../../keys.js';
+import { beneathRowSteps, type KeyColumn, type Relation } from '../../relation.js';
+import { windowBoundOf, type Equality, type Inputs } from './condition.js';
+import { WINDOW_BOUNDS } from '../namespace.js';
 
 /** A key column of a table, or a bound of its window, with its place in the table's whole key. */
 export type KeyPart = KeyColumn & Readonly<{ slot: number }>;

@@ -1,7 +1,7 @@
 // Whether a ranking is a stream or a table, and its key, depend on its limit. So limits are read from the
 // syntax, before anything is bound.
-import type { Call, ComparisonOperator, Expression, FromItem, Query } from '../../../parser/ast.js';
-import { hasOver, mapSyntax } from './syntax-tree.js';
+import type { Call, ComparisonOperator, Expression, FromItem, Query } from '../../../../parser/ast.js';
+import { hasOver, mapSyntax } from '../syntax-tree.js';
 
 type IsRank = (expression: Expression) => boolean;
 /** The highest value of a result column that any reader lets through, or Infinity. */
