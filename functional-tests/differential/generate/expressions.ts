@@ -4,15 +4,16 @@ import { CELLS } from './data-set.js';
 
 export const ROW_NUMBER: Expr = { kind: 'call', type: 'BIGINT', name: 'ROW_NUMBER', args: [] };
 const INTEGER_TYPES: readonly ColumnType[] = ['INT', 'BIGINT', 'DECIMAL'];
+const NUMBER_TYPES: readonly ColumnType[] = [...INTEGER_TYPES, 'DOUBLE'];
 const NULL_LITERAL = { kind: 'literal', value: null } as const;
 
 export function isInteger({ type }: Pick<Expr, 'type'>): boolean {
   return INTEGER_TYPES.includes(type);
 }
 
-/** The type that holds the values of all the others, which must be comparable. */
+/** The type that holds the values of all the others. Only those of numbers may differ. */
 export function widest(...types: readonly ColumnType[]): ColumnType {
-  return INTEGER_TYPES.findLast((type) => types.includes(type)) ?? types[0]!;
+  return NUMBER_TYPES.findLast((type) => types.includes(type)) ?? types[0]!;
 }
 
 export function areComparable(a: Pick<Expr, 'type'>, b: Pick<Expr, 'type'>): boolean {
