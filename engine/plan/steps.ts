@@ -135,6 +135,8 @@ export type RepartitionStep = StepOf<
     byIsKey?: true;
     /** Every partition gets every change. */
     broadcasts?: true;
+    /** Each change stays in its partition, and only goes on to a later stage. */
+    inPlace?: true;
   }
 >;
 

@@ -67,6 +67,7 @@ function describeStep(step: Step, columnNames: readonly string[]): string {
     case 'rekey':
       return step.keys.length === 0 ? 'Drop the key' : `Key by ${step.keys.map(text).join(', ')}`;
     case 'repartition':
+      if (step.inPlace) return 'Pass on to a later stage';
       if (step.broadcasts) return `Copy to each of ${step.partitions} partitions`;
       return `Repartition by ${step.by ? step.by.map(text).join(', ') || 'nothing' : key} into ${step.partitions} partitions`;
     case 'materialize':

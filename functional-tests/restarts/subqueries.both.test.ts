@@ -63,3 +63,17 @@ test('a stream without a key meets its own repartitioned rows again', async () =
   await rig.engine.drain();
   expect((await rig.pull('SELECT * FROM amounts;')).sort()).toEqual([[2], [40]]);
 });
+
+test('rows that wait for a later stage keep their partitions, whatever their keys', async () => {
+  const table = (name, partitions) => `CREATE TABLE ${name} (k STRING PRIMARY KEY, n INT)
+    WITH (KAFKA_TOPIC='${name}', FORMAT='JSON', PARTITIONS=${partitions});`;
+  const names = [...'abcdef'];
+  const rows = names.map((name) => `('${name}', 1)`).join();
+  const rig = await openRig({ dataDir: temporaryFolder() });
+  await rig.run(`${table('shops', 2)} ${table('closed', 2)} ${table('rents', 1)}
+    CREATE TABLE lets AS SELECT s.k AS k, is_closed
+      FROM (SELECT k, k IN (SELECT k FROM closed) AS is_closed FROM shops) s JOIN rents r ON s.k = r.k;
+    INSERT INTO shops VALUES ${rows}; INSERT INTO rents VALUES ${rows};`);
+  await rig.engine.drain();
+  expect((await rig.pull('SELECT * FROM lets;')).sort()).toEqual(names.map((name) => [name, false]));
+});

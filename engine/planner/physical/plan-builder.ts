@@ -80,7 +80,7 @@ export class PlanBuilder {
 
   /**
    * Where the rows of one subquery meet again, and only some have been repartitioned, a stage would feed itself.
-   * So the others are moved too, to the partitions that they are in.
+   * So the others pass through a topic too. They keep their partitions, which need not follow from their keys.
    */
   private withoutLoop(step: Step): Step {
     const names = inputsOf(step);
@@ -99,8 +99,8 @@ export class PlanBuilder {
     const inputs = names.map((name, side) => {
       if (isMoved(name) || !earlier.has(stageOf(name))) return name;
       const flow = this.flows.get(name)!;
-      const { partitions, hashing = ownHashing(flow.shape.key) } = flow.partitioning;
-      return this.repartition(`${step.name}-side${side + 1}`, flow, partitions, hashing).name;
+      const how = { ...ownHashing([]), inPlace: true } as const;
+      return this.move(`${step.name}-side${side + 1}`, flow, flow.partitioning, how).name;
     });
     if ('inputs' in step) return { ...step, inputs };
     return 'left' in step ? { ...step, left: inputs[0]!, right: inputs[1]! } : step;
@@ -159,7 +159,7 @@ export class PlanBuilder {
     name: string,
     input: Flow,
     partitioning: Partitioning,
-    how: Hashing & Pick<RepartitionStep, 'by' | 'byIsKey' | 'broadcasts'>,
+    how: Hashing & Pick<RepartitionStep, 'by' | 'byIsKey' | 'broadcasts' | 'inPlace'>,
   ): Flow {
     const purpose = input.shape.columns.length === 0 ? 'messages' : 'repartition';
     return this.add(

@@ -26,7 +26,8 @@ export async function createRepartitionWriter(
   to: Destination,
   context: RecordContext,
 ): Promise<Emit> {
-  if (step.broadcasts) return createBroadcaster(to, context);
+  if (step.broadcasts) return createCopier(to, 0, to.partitions - 1, context);
+  if (step.inPlace) return createCopier(to, to.nullKeyPartition, to.nullKeyPartition, context);
   if (step.by && !step.byIsKey) return createPlacer(step, step.by, to, context);
   const { keyTopic: topic, keyFields: fields } = step;
   // Rows whose key is NULL must meet in one partition too.
@@ -82,12 +83,13 @@ function compilePlace(by: readonly Expr[], { settings }: RecordContext): (row: R
   return compileProjection(by, { functions: functionsFor(settings), settings, report: () => undefined });
 }
 
-function createBroadcaster(to: Destination, context: RecordContext): Emit {
+/** Writes each change to every partition from `first` to `last`. */
+function createCopier(to: Destination, first: number, last: number, context: RecordContext): Emit {
   const out = new ByteWriter();
   return (key, row, old, timeMs) => {
     out.length = 0;
     writeChange(key, row, old, out);
-    for (let partition = 0; partition < to.partitions; partition++)
+    for (let partition = first; partition <= last; partition++)
       to.topic.add(partition, timeMs, out.bytes, -1, out.length, context.headers);
   };
 }
