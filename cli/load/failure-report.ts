@@ -21,9 +21,7 @@ export function describeFailure(
     lines.push('No row was stored.');
   }
   if (unconfirmed > 0) {
-    lines.push(
-      `The next ${countOf(unconfirmed, 'row')} got no answer, and some of them may be stored too.`,
-    );
+    lines.push(`The next ${countOf(unconfirmed, 'row')} got no answer, and some of them may be stored too.`);
   }
   const changes = [
     lastRow !== undefined && ['with --skip-rows', lastRow, ...learntFlags].join(' '),
