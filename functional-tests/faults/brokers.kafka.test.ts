@@ -3,6 +3,7 @@ import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { agreeOn, member, uniqueGroup } from '../../engine/log/test-support/members.js';
 import { ThrowawayKafka } from '../kafka/broker.js';
+import { runKafkaTool } from '../kafka/java.js';
 import { administer, eventually, onlyQuery, startServer } from './test-support/harness.js';
 
 const BUCKETS = 7;
@@ -60,6 +61,22 @@ async function expectExactlyOnce(server, brokers) {
   expect(await idsIn(brokers, 'copies')).toEqual(ids);
 }
 
+/**
+ * Kills the only broker in mid-flow, with transactions open but none half committed. Restarted with one of those,
+ * Kafka 4.4 can call it complete without marking the offsets topic, and then never gives out the group's offsets.
+ */
+async function killOnlyBroker(kafka, server) {
+  const list = ['--bootstrap-server', kafka.bootstrapServers, 'list'];
+  process.kill(server.pid, 'SIGSTOP');
+  await eventually(async () => {
+    const states = await runKafkaTool('org.apache.kafka.tools.TransactionsCommand', ...list);
+    expect(states).toContain('CTAS_SUMS');
+    expect(states).not.toContain('Prepare');
+  });
+  await kafka.stopBroker(0);
+  process.kill(server.pid, 'SIGCONT');
+}
+
 test('queries and groups go on by themselves after the broker restarts', async () => {
   const kafka = await startKafka();
   const brokers = kafka.bootstrapServers;
@@ -74,7 +91,7 @@ test('queries and groups go on by themselves after the broker restarts', async (
   await agreeOn(members, 'a,b');
 
   await produce(brokers, 20_000);
-  await kafka.stopBroker(0);
+  await killOnlyBroker(kafka, server);
   const unreachable = `broker at ${brokers} is unreachable`;
   await expect(server.execute("INSERT INTO events VALUES ('k', -1);")).rejects.toThrow(
     new RegExp(`answered 503.*${unreachable}`),
