@@ -15,7 +15,7 @@ import {
   type Timing,
 } from './run.js';
 
-const FAST_JVM = ['-Xms1g', '-Xmx1g', '-XX:+UseParallelGC'];
+export const FAST_JVM = ['-Xms1g', '-Xmx1g', '-XX:+UseParallelGC'];
 const TARGET_RATIO = 4;
 const TARGET_FAILOVER_SECONDS = 15;
 

@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { benchEmbedded } from './embedded.js';
 import { benchKafka } from './kafka.js';
 import { benchLoad } from './load.js';
+import { benchPeers } from './peers/bench-peers.js';
 import { benchSpill } from './spill.js';
 
 const { values: flags } = parseArgs({
@@ -12,6 +13,9 @@ const { values: flags } = parseArgs({
     kafka: { type: 'boolean', default: false },
     spill: { type: 'boolean', default: false },
     load: { type: 'boolean', default: false },
+    peers: { type: 'boolean', default: false },
+    queries: { type: 'string' },
+    engines: { type: 'string' },
     records: { type: 'string' },
     runs: { type: 'string', default: '3' },
     threads: { type: 'string', default: String(availableParallelism()) },
@@ -25,7 +29,7 @@ function wholeNumber(flag: 'records' | 'runs' | 'threads', least: number): numbe
   process.exit(2);
 }
 
-flags.records ??= flags.load ? '1000000' : '5000000';
+flags.records ??= flags.load ? '1000000' : flags.peers ? '10000000' : '5000000';
 const records = wholeNumber('records', 1);
 const runs = flags.spill ? 1 : wholeNumber('runs', 1);
 const threads = flags.spill ? 0 : wholeNumber('threads', 0);
@@ -36,7 +40,9 @@ try {
     `${records.toLocaleString('en')} records, ${runs === 1 ? 'one run' : `median of ${runs} runs`}\n`,
   );
   const bench = flags.load ? benchLoad : flags.spill ? benchSpill : flags.kafka ? benchKafka : benchEmbedded;
-  await bench({ records, runs, threads, scratch });
+  const options = { records, runs, threads, scratch };
+  const chosen = { queries: flags.queries?.split(','), engines: flags.engines?.split(',') };
+  await (flags.peers ? benchPeers(options, chosen) : bench(options));
 } finally {
   rmSync(scratch, { recursive: true });
 }

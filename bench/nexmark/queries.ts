@@ -2,14 +2,14 @@ const PRICE_BANDS = ['price < 10000', 'price >= 10000 AND price < 1000000', 'pri
 const DAY = "FORMAT_TIMESTAMP(date_time, 'yyyy-MM-dd')";
 
 /** A count of all bids, and one for each band of prices. */
-function byBand(counted: string, name: string): string {
+export function byBand(counted: string, name: string): string {
   const bands = PRICE_BANDS.map(
     (band, index) => `COUNT(${counted}) FILTER (WHERE ${band}) AS rank${index + 1}_${name}`,
   );
   return [`COUNT(${counted}) AS total_${name}`, ...bands].join(', ');
 }
 
-const BID_STATISTICS = [
+export const BID_STATISTICS = [
   byBand('*', 'bids'),
   byBand('DISTINCT bidder', 'bidders'),
   byBand('DISTINCT auction', 'auctions'),
@@ -67,7 +67,7 @@ export const NEXMARK_QUERIES: Readonly<Record<string, string>> = {
 
   // New users who opened an auction in their first window
   q8: `CREATE TABLE q8 AS
-    SELECT id, name
+    SELECT id, name, p.WINDOWSTART AS starts
     FROM (SELECT id, LATEST_BY_OFFSET(name) AS name FROM person WINDOW TUMBLING (SIZE 10 SECONDS) GROUP BY id) p
     JOIN (SELECT seller FROM auction WINDOW TUMBLING (SIZE 10 SECONDS) GROUP BY seller) a ON id = seller;`,
 
@@ -80,7 +80,9 @@ export const NEXMARK_QUERIES: Readonly<Record<string, string>> = {
     QUALIFY ROW_NUMBER() OVER (PARTITION BY id ORDER BY price DESC, b.date_time) = 1;`,
 
   // User sessions
-  q11: 'CREATE TABLE q11 AS SELECT bidder, COUNT(*) AS bids FROM bid WINDOW SESSION (10 SECONDS) GROUP BY bidder;',
+  q11: `CREATE TABLE q11 AS
+    SELECT bidder, COUNT(*) AS bids, WINDOWSTART AS starts, WINDOWEND AS ends
+    FROM bid WINDOW SESSION (10 SECONDS) GROUP BY bidder;`,
 
   // Calculation
   q14: `CREATE STREAM q14 AS

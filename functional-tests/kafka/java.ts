@@ -12,9 +12,13 @@ const POM = 'functional-tests/kafka/pom.xml';
 const KEPT_LOG_LINES = 40;
 const run = promisify(execFile);
 
-/** Kafka's jars, which Maven fetches on first use. */
-export async function kafkaClassPath(): Promise<string> {
-  const version = createHash('sha256').update(readFileSync(POM)).digest('hex').slice(0, 12);
+export function kafkaClassPath(): Promise<string> {
+  return mavenClassPath(POM);
+}
+
+/** The jars that a POM names, which Maven fetches on first use. */
+export async function mavenClassPath(pom: string): Promise<string> {
+  const version = createHash('sha256').update(readFileSync(pom)).digest('hex').slice(0, 12);
   const folder = resolve('node_modules/.cache/kafka', version);
   if (!existsSync(folder)) {
     const partial = `${folder}.${process.pid}`;
@@ -22,11 +26,11 @@ export async function kafkaClassPath(): Promise<string> {
       '-q',
       '-B',
       '-f',
-      POM,
+      pom,
       'dependency:copy-dependencies',
       `-DoutputDirectory=${partial}`,
     ]).catch((error: unknown) => {
-      throw new Error('Cannot fetch the jars of the test broker. It needs Java 17 and Maven.', {
+      throw new Error(`Cannot fetch the jars of ${pom}. That needs Java 17 and Maven.`, {
         cause: error,
       });
     });

@@ -102,12 +102,12 @@ export const BATCH = {
   q8: ({ person, auction }) =>
     person
       .filter((p) => auction.some((a) => a.seller === p.id && windowOf(a) === windowOf(p)))
-      .map((p) => [p.id, windowOf(p), windowOf(p) + 10_000, p.name]),
+      .map((p) => [p.id, windowOf(p), windowOf(p) + 10_000, p.name, windowOf(p)]),
   q9: (input) =>
     winners(input).map(([a, b]) => [a.id, ...auctionColumns(a), b.bidder, b.price, b.date_time, b.extra]),
   q11: ({ bid }) =>
     groups(bid, (b) => b.bidder).flatMap(([bidder, bids]) =>
-      sessionsOf(bids).map((times) => [bidder, times[0], times.at(-1), times.length]),
+      sessionsOf(bids).map((times) => [bidder, times[0], times.at(-1), times.length, times[0], times.at(-1)]),
     ),
   q14: ({ bid }) =>
     bid
