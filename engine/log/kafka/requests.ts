@@ -200,8 +200,10 @@ export async function stableOffsets(link: Link, group: string): Promise<(Positio
   return topics.flat();
 }
 
-/** The end is the last stable offset, before which every transaction is settled. */
-/** For a time, the offset is that of the first record that is not older, and -1 if there is none. */
+/**
+ * The end is the last stable offset, before which every transaction is settled. For a time, the offset is that of
+ * the first record that is not older, and -1 if there is none.
+ */
 export async function listOffsets(
   link: Link,
   partitions: readonly TopicPartition[],
