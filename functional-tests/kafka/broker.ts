@@ -16,7 +16,19 @@ export interface KafkaOptions {
   readonly jvmFlags?: readonly string[];
 }
 
+const DAY_MS = '86400000';
 const QUICK_JVM = ['-Xmx512m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
+
+/**
+ * For records with times in the past, which a broker would soon delete or compact away. The cleaner has to
+ * sleep too: it applies the retention of the topics that it compacts.
+ */
+export const KEEP_OLD_RECORDS = {
+  'log.roll.ms': String(Number.MAX_SAFE_INTEGER),
+  'log.initial.task.delay.ms': DAY_MS,
+  'log.retention.check.interval.ms': DAY_MS,
+  'log.cleaner.backoff.ms': DAY_MS,
+};
 
 /** A real Kafka cluster on the loopback address, in a temporary folder. */
 export class ThrowawayKafka {

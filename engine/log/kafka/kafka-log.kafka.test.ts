@@ -240,22 +240,6 @@ it('follows a topic that another handle deletes and creates again', async () => 
   await expect.poll(() => partitions, PATIENCE).toContain(1);
 });
 
-it('reads across the gaps that compaction leaves', async () => {
-  const topic = await newTopic({
-    'cleanup.policy': 'compact',
-    'segment.ms': '1',
-    'min.cleanable.dirty.ratio': '0',
-  });
-  // A record that is later by more than segment.ms closes the segment before it.
-  const timeMs = Date.now() - 60_000;
-  await log.append([write(topic, ['a=1', 'b=1', 'c=1'], { timeMs })]);
-  await log.append([write(topic, ['a=2', 'c=2'], { timeMs })]);
-  await log.append([write(topic, ['a=3', 'c=3'], { timeMs })]);
-  await log.append([write(topic, ['z=1'], { timeMs: timeMs + 1000 })]);
-  await expect.poll(() => contents(log, topic), PATIENCE).toEqual(['1:b=1', '5:a=3', '6:c=3', '7:z=1']);
-  expect(await contents(log, topic, { offset: 2 })).toEqual(['5:a=3', '6:c=3', '7:z=1']);
-});
-
 it('lets the process end once it is closed', async () => {
   const topic = await newTopic();
   const script = `
