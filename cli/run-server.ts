@@ -11,11 +11,13 @@ import { maskingOptions } from '../server/secrets/log-masking.js';
 import { ServerSettings } from '../server/settings/server-settings.js';
 import { MILLRACE_VERSION } from '../server/version.js';
 import { readServerConfig, type ServerFlags } from './server-config.js';
+import { tuneRuntime } from './tune-runtime.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 /** Resolves once a signal or `/ksql/terminate` has stopped the server. */
 export async function runServer(flags: ServerFlags): Promise<void> {
+  tuneRuntime();
   const stopSignal = nextStopSignal();
   const { listeners, properties, origins, warnings, notes } = readServerConfig(flags);
   const settings = new ServerSettings(properties, origins);

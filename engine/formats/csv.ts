@@ -1,5 +1,5 @@
 import { DataError } from '../types/errors.js';
-import { readUtf8 } from './strings.js';
+import { readUtf8 } from '../types/read-text.js';
 
 const TAB = 0x09;
 const LF = 0x0a;

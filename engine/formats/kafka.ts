@@ -4,7 +4,7 @@ import { quoteName, type Field } from '../types/sql-type.js';
 import { exact, type Exact, type Value } from '../types/value.js';
 import type { Decoder, DecoderTarget, Encoder, Format, RecordSide } from './codec.js';
 import { inField } from './field-error.js';
-import { readUtf8 } from './strings.js';
+import { readUtf8 } from '../types/read-text.js';
 
 /** A type as Kafka's own serialisers write it. */
 interface Primitive {
@@ -20,15 +20,23 @@ const SAFE_HIGH_WORD = 2 ** 21 - 1;
 /** Java writes every NaN with these bits, and equal keys must be equal bytes. */
 const NAN_BYTES = Buffer.from('7ff8000000000000', 'hex');
 
+function wordAt(bytes: Buffer, at: number): number {
+  return (bytes[at]! << 24) | (bytes[at + 1]! << 16) | (bytes[at + 2]! << 8) | bytes[at + 3]!;
+}
+
 function readBigint(bytes: Buffer, start: number): Exact {
-  const high = bytes.readInt32BE(start);
-  if (Math.abs(high) < SAFE_HIGH_WORD) return high * WORD + bytes.readUInt32BE(start + 4);
+  const high = wordAt(bytes, start);
+  const low = wordAt(bytes, start + 4);
+  // Arithmetic on a whole word would give a small integer as a double, which V8 has to box.
+  if (high === low >> 31) return low;
+  if (Math.abs(high) < SAFE_HIGH_WORD) return high * WORD + (low >>> 0);
   return exact(bytes.readBigInt64BE(start));
 }
 
 function writeWord(word: number, out: ByteWriter): void {
   out.reserve(4);
-  out.length = out.bytes.writeInt32BE(word | 0, out.length);
+  out.view.setInt32(out.length, word);
+  out.length += 4;
 }
 
 function writeBigint(value: Exact, out: ByteWriter): void {
@@ -50,7 +58,7 @@ function writeDouble(value: number, out: ByteWriter): void {
 const PRIMITIVES = {
   INTEGER: {
     size: 4,
-    read: (bytes, start) => bytes.readInt32BE(start),
+    read: wordAt,
     write: (value, out) => writeWord(value as number, out),
   },
   BIGINT: { size: 8, read: readBigint, write: (value, out) => writeBigint(value as Exact, out) },

@@ -1,3 +1,5 @@
+import { borrowBuffer, returnBuffer } from '../types/buffer-pool.js';
+import { viewOf } from '../types/bytes.js';
 import * as format from './batch-format.js';
 import { HEADER_BYTES, varintSize, writeVarint } from './batch-format.js';
 import type { BatchReader } from './batch-reader.js';
@@ -5,12 +7,12 @@ import type { BatchReader } from './batch-reader.js';
 const BATCH_BYTES = 256 * 1024;
 const MIN_CAPACITY = 512;
 /** Below this, copying by hand is cheaper than a native call. */
-const SHORT_COPY_BYTES = 192;
+const SHORT_COPY_BYTES = 256;
 /** Keeps zigzag time deltas exact in a double. A record that is further off starts a new batch. */
 const MAX_TIME_DELTA_MS = 2 ** 51;
 const MAX_OFFSET_DELTA = 0x7fffffff;
 const NO_BYTES: Buffer = Buffer.alloc(0);
-const NO_WORDS = wordsOf(NO_BYTES);
+const NO_WORDS = viewOf(NO_BYTES);
 
 /** Makes Kafka v2 record batches. It holds no buffer between `take` and the next record. */
 export class BatchBuilder {
@@ -74,7 +76,7 @@ export class BatchBuilder {
     this.maxTimeMs = format.maxTimeOf(batch);
   }
 
-  /** The batches, with offsets that count from 0. The builder is empty afterwards. */
+  /** The batches, with offsets that count from 0. The builder is empty afterwards. Each may go to `returnBuffer`. */
   take(): Buffer[] {
     this.seal();
     const batches = this.sealed;
@@ -117,7 +119,7 @@ export class BatchBuilder {
 
     if (bytes !== this.source) {
       this.source = bytes;
-      this.sourceWords = wordsOf(bytes);
+      this.sourceWords = viewOf(bytes);
     }
 
     const { out } = this;
@@ -152,14 +154,14 @@ export class BatchBuilder {
 
   private writeTo(out: Buffer): void {
     this.out = out;
-    this.outWords = wordsOf(out);
+    this.outWords = viewOf(out);
   }
 
   private startBatch(offset: number, timeMs: number): void {
     if (!(Math.abs(timeMs) <= 2 ** 63)) throw new RangeError(`${timeMs} is not a record timestamp`);
     this.seal();
     // Sized by the previous batch, so that steady traffic neither grows it nor wastes it.
-    this.writeTo(Buffer.allocUnsafe(Math.min(this.lastBatchBytes, BATCH_BYTES) + MIN_CAPACITY));
+    this.writeTo(borrowBuffer(Math.min(this.lastBatchBytes, BATCH_BYTES) + MIN_CAPACITY));
     this.length = HEADER_BYTES;
     this.baseOffset = offset;
     this.baseTimeMs = timeMs;
@@ -168,8 +170,9 @@ export class BatchBuilder {
 
   private grow(needed: number): void {
     const ample = Math.min(this.out.length * 4, BATCH_BYTES + MIN_CAPACITY);
-    const larger = Buffer.allocUnsafe(Math.max(needed, ample));
+    const larger = borrowBuffer(Math.max(needed, ample));
     this.out.copy(larger, 0, 0, this.length);
+    returnBuffer(this.out);
     this.writeTo(larger);
   }
 
@@ -178,6 +181,7 @@ export class BatchBuilder {
     const used = this.out.subarray(0, this.length);
     // A small batch must not keep a large buffer alive.
     const batch = this.length * 2 < this.out.length ? Buffer.from(used) : used;
+    if (batch !== used) returnBuffer(used);
     format.setBaseOffset(batch, this.baseOffset);
     batch.writeInt32BE(batch.length - format.LEADER_EPOCH_AT, format.LENGTH_AT);
     batch.writeInt32BE(-1, format.LEADER_EPOCH_AT);
@@ -203,8 +207,4 @@ export class BatchBuilder {
 
 function fieldSize(length: number): number {
   return length < 0 ? 1 : varintSize(length) + length;
-}
-
-function wordsOf(bytes: Buffer): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }

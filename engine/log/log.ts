@@ -43,11 +43,13 @@ export interface Fetched extends OffsetRange {
   readonly batches: readonly Buffer[];
   /** Where the next fetch starts. It can move without any batch, across a gap. */
   readonly next: number;
+  /** Lets the log use the batches' memory again. A reader need not call it. */
+  readonly release?: (() => void) | undefined;
 }
 
 /** The only writer for one task. Opening another with the same id fences this one. */
 export interface TaskWriter {
-  /** Stores the batches and the group's new positions: all or nothing, and durably. */
+  /** Stores the batches and the group's new positions: all or nothing, and durably. It keeps no batch. */
   commit(writes: readonly PartitionWrite[], positions: readonly Position[]): Promise<Appended>;
   close(): Promise<void>;
 }

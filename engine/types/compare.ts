@@ -3,7 +3,8 @@ import type { Value } from './value.js';
 
 /** Orders two non-NULL values of one scalar type. NaN is the largest double, and bytes are signed. */
 export function compareValues(a: Value, b: Value): number {
-  if (a instanceof Uint8Array) return compareBytes(a, b as Uint8Array);
+  if (a === b) return 0;
+  if (typeof a === 'object') return compareBytes(a as Uint8Array, b as Uint8Array);
   if ((a as number) < (b as number)) return -1;
   if ((a as number) > (b as number)) return 1;
   return Number(Number.isNaN(a)) - Number(Number.isNaN(b));

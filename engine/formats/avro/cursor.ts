@@ -1,6 +1,6 @@
 import { DataError } from '../../types/errors.js';
 import { exact, type Exact } from '../../types/value.js';
-import { readUtf8 } from '../strings.js';
+import { readUtf8 } from '../../types/read-text.js';
 
 /** Items that take no bytes, such as nulls, are not bounded by the record's length. */
 const MAX_EMPTY_ITEMS = 100_000;

@@ -2,7 +2,7 @@ import { DataError } from '../../types/errors.js';
 import { isComposite, quoteName, type SqlType } from '../../types/sql-type.js';
 import type { Decoder, DecoderTarget, RecordSide } from '../codec.js';
 import { inField } from '../field-error.js';
-import { instantiate } from '../generate.js';
+import { instantiate } from '../../types/generate.js';
 import { bareField } from '../json/layout.js';
 import { describe, nullBranchOf, optionalOf, type AvroType } from './avro-type.js';
 import { Cursor, endsEarly } from './cursor.js';

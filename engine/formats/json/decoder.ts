@@ -2,7 +2,7 @@ import { DataError } from '../../types/errors.js';
 import type { SqlType } from '../../types/sql-type.js';
 import type { Value } from '../../types/value.js';
 import type { Decoder, DecoderTarget, RecordSide } from '../codec.js';
-import { instantiate } from '../generate.js';
+import { instantiate } from '../../types/generate.js';
 import { DecoderSource } from './decoder-source.js';
 import { convertNode, createPlainDecoder } from './plain-decoder.js';
 import { Scanner } from './scanner.js';

@@ -1,7 +1,7 @@
 import { ByteWriter } from '../../types/byte-writer.js';
 import type { Field, SqlType } from '../../types/sql-type.js';
 import type { Encoder, RecordSide } from '../codec.js';
-import { instantiate } from '../generate.js';
+import { instantiate } from '../../types/generate.js';
 import { bareField } from './layout.js';
 import { writeBytes, writeDecimal, writeDouble, writeInteger, writeString } from './write.js';
 
@@ -94,12 +94,17 @@ class EncoderSource {
 
 /** A block that appends fixed bytes. */
 function literal(content: string | Buffer): string {
-  const codes = [...Buffer.from(content)];
-  const stores = codes.map((code, index) => `bytes[at + ${index}] = ${code};`);
+  const { length } = Buffer.from(content);
+  // The last word may reach past the end, where the next write replaces it.
+  const padded = Buffer.concat([Buffer.from(content)], 4 * Math.ceil(length / 4));
+  const stores = Array.from(
+    { length: padded.length / 4 },
+    (_, word) => `view.setInt32(at + ${4 * word}, ${padded.readInt32LE(4 * word)}, true);`,
+  );
   return `{
-    out.reserve(${codes.length});
-    const bytes = out.bytes, at = out.length;
+    out.reserve(${padded.length});
+    const view = out.view, at = out.length;
     ${stores.join(' ')}
-    out.length = at + ${codes.length};
+    out.length = at + ${length};
   }`;
 }

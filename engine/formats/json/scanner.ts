@@ -2,7 +2,7 @@ import { powerOfTen } from '../../types/decimals.js';
 import { add, multiply, negate, wrap64 } from '../../types/integers.js';
 import { MS_PER_DAY } from '../../types/temporal.js';
 import type { Exact } from '../../types/value.js';
-import { readAscii } from '../strings.js';
+import { readAscii } from '../../types/read-text.js';
 import { nearestDouble } from './nearest-double.js';
 import { FAIL, skipEscape, skipMultiByte, skipNumber, skipSpace } from './skip.js';
 
@@ -12,6 +12,7 @@ const COMMA = 0x2c;
 const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
+const NINE = 0x39;
 const COLON = 0x3a;
 const OPEN_BRACKET = 0x5b;
 const BACKSLASH = 0x5c;
@@ -30,6 +31,7 @@ const MAX_SKIP_DEPTH = 64;
 const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 /** A head below this takes another digit and stays exact. */
 const HEAD_LIMIT = 1e14;
+const PLAIN_DIGITS = 15;
 const MAX_TAIL_POWER = 1e9;
 
 /**
@@ -124,11 +126,16 @@ export class Scanner {
   }
 
   readSafeInteger(at: number): number | undefined {
+    const plain = this.readPlainInteger(at);
+    if (plain >= 0) return plain;
     if (!this.scanNumber(at) || this.scale !== 0 || this.tailPower !== 1) return undefined;
     return this.isNegative ? 0 - this.head : this.head;
   }
 
   readBigint(at: number): Exact | undefined {
+    const plain = this.readPlainInteger(at);
+    // V8 keeps a small integer unboxed only if it is known to be one.
+    if (plain >= 0) return (plain | 0) === plain ? plain | 0 : plain;
     if (!this.scanNumber(at) || this.scale !== 0) return undefined;
     if (this.tailPower !== 1) return wrap64(this.unscaled());
     return this.isNegative ? 0 - this.head : this.head;
@@ -136,7 +143,7 @@ export class Scanner {
 
   /** Like `readBigint`, without the cost of making a bigint. */
   skipBigint(at: number): number {
-    return this.scanNumber(at) ? this.next : FAIL;
+    return this.readPlainInteger(at) >= 0 || this.scanNumber(at) ? this.next : FAIL;
   }
 
   /** `limit` is 10^precision. */
@@ -212,6 +219,27 @@ export class Scanner {
       }
     }
     return FAIL;
+  }
+
+  /** Up to 15 digits that the end of a member follows, as most integers are. It gives -1 for any other. */
+  private readPlainInteger(start: number): number {
+    const { bytes, view, end } = this;
+    let value = 0;
+    let at = start;
+    for (; at + 4 <= end; at += 4) {
+      const word = view.getInt32(at, true);
+      if ((((word + 0x46464646) | (word - 0x30303030)) & 0x80808080) !== 0) break;
+      // Four digits at once: first in pairs, and then the two pairs.
+      const pairs = (Math.imul(word & 0x0f0f0f0f, 2561) >>> 8) & 0x00ff00ff;
+      value = value * 10_000 + (Math.imul(pairs, 6_553_601) >>> 16);
+    }
+    let code = 0;
+    for (; at < end && (code = bytes[at]!) >= ZERO && code <= NINE; at++) value = value * 10 + (code - ZERO);
+    const digits = at - start;
+    if (at === end || (code !== COMMA && code !== CLOSE_BRACE) || digits === 0 || digits > PLAIN_DIGITS)
+      return -1;
+    this.next = at;
+    return digits > 1 && bytes[start] === ZERO ? -1 : value;
   }
 
   /** Takes a number of up to 24 significant digits that has no exponent. */

@@ -1,5 +1,5 @@
 import type { ByteWriter } from '../../types/byte-writer.js';
-import { formatBase64 } from '../../types/bytes.js';
+import { formatBase64, writeUtf8 } from '../../types/bytes.js';
 import { formatDouble } from '../../types/doubles.js';
 import type { Exact } from '../../types/value.js';
 import { formatJsonDecimal } from './node-text.js';
@@ -18,7 +18,7 @@ const MAX_NUMBER_BYTES = 24;
 const MAX_PLAIN_SCALE = 6;
 const POWERS = [1, 10, 100, 1e3, 1e4, 1e5, 1e6];
 /** Beyond about this length, a native copy beats a loop. */
-const LONG_STRING = 64;
+const LONG_STRING = 32;
 // eslint-disable-next-line no-control-regex -- JSON escapes the control characters.
 const NEEDS_ESCAPE = /["\\\x00-\x1f\ud800-\udfff]/g;
 const SHORT_ESCAPES: Readonly<Record<string, string>> = {
@@ -32,7 +32,7 @@ const SHORT_ESCAPES: Readonly<Record<string, string>> = {
 };
 
 export function writeString(text: string, out: ByteWriter): void {
-  if (text.length > LONG_STRING) return writeEscaped(text, out);
+  if (text.length > LONG_STRING) return writeLongString(text, out);
   out.reserve(text.length + 2);
   const { bytes } = out;
   let at = out.length;
@@ -44,6 +44,23 @@ export function writeString(text: string, out: ByteWriter): void {
   }
   bytes[at++] = QUOTE;
   out.length = at;
+}
+
+/** Copies the text first, and then looks for what needs escaping, four bytes at once. */
+function writeLongString(text: string, out: ByteWriter): void {
+  out.reserve(text.length * 3 + 2);
+  const { bytes, view } = out;
+  const start = out.length + 1;
+  const end = start + writeUtf8(text, bytes, start);
+  if (end - start !== text.length) return writeEscaped(text, out);
+  let flags = 0;
+  for (let at = start; at < end; at += 4) {
+    const word = view.getInt32(Math.min(at, end - 4), true);
+    flags |= ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101) | (word - 0x20202020);
+  }
+  if ((flags & 0x80808080) !== 0) return writeEscaped(text, out);
+  bytes[start - 1] = bytes[end] = QUOTE;
+  out.length = end + 1;
 }
 
 /** Jackson escapes surrogates, paired or not, so an emoji takes twelve bytes. */

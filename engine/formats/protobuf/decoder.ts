@@ -11,7 +11,7 @@ import {
 } from '../../types/sql-type.js';
 import type { Decoder, DecoderTarget } from '../codec.js';
 import { inField } from '../field-error.js';
-import { readUtf8 } from '../strings.js';
+import { readUtf8 } from '../../types/read-text.js';
 import * as logical from './logical.js';
 import { matchNames, membersOf } from './members.js';
 import { describeField, mapEntryOf, SCALARS, type Message, type ProtoField } from './model.js';

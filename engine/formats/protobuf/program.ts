@@ -1,4 +1,4 @@
-import { instantiate } from '../generate.js';
+import { instantiate } from '../../types/generate.js';
 
 /** Collects the functions of a generated codec. Names and other text reach it only as constants. */
 export class Program {

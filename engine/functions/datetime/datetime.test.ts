@@ -87,3 +87,18 @@ test('arithmetic stays exact and in range', () => {
   );
   expect(() => scalarOf('FROM_UNIXTIME(BIGINT)')(2n ** 60n)).toThrow(DataError);
 });
+
+test.each(['yyyy-MM-dd', 'h a', "HH:mm 'sS'", 'mm:ss', 'ss.SSS', 'HH XXX', 'd z'])(
+  'a text in the pattern %s is kept only for as long as it holds',
+  (pattern) => {
+    // The clocks of Paris go back at this moment, and those of Kathmandu are 45 minutes off the hour.
+    const changeMs = Date.parse('2024-10-27T01:00Z');
+    for (const offsetMs of [-10_800_001, -10_800_000, -60_001, -1000, -1, 0, 1, 899_999, 900_000]) {
+      for (const zone of ['Asia/Kathmandu', 'Europe/Paris', 'Europe/Paris', 'UTC']) {
+        const fresh = scalarOf('FORMAT_TIMESTAMP(TIMESTAMP, STRING, STRING)');
+        format(changeMs + offsetMs - 1, pattern, zone);
+        expect(format(changeMs + offsetMs, pattern, zone)).toBe(fresh(changeMs + offsetMs, pattern, zone));
+      }
+    }
+  },
+);

@@ -6,7 +6,15 @@ import { bigint, date, integer, optional, string, time, timestamp, type Kind } f
 import type { Element } from './elements.js';
 import { lenientDateParser } from './lenient-dates.js';
 import { compilePattern } from './pattern-syntax.js';
-import { printDate, printTime, printTimestamp, readDate, readTime, readTimestamp } from './patterns.js';
+import {
+  printDate,
+  printTime,
+  readDate,
+  readTime,
+  readTimestamp,
+  timestampPrinter,
+  type TimestampPrinter,
+} from './patterns.js';
 import { checkEpochMs, serverZone, UTC, zoneNamed, type Zone } from './zones.js';
 
 const scalar = scalarsIn('DATE / TIME');
@@ -24,23 +32,24 @@ function byPattern<From, To extends Value>(
   });
 }
 
-function byPatternAndZone<From, To extends Value>(
+function byPatternAndZone<From, To extends Value, Pattern extends object>(
   from: Kind<From>,
   to: Kind<To>,
   defaultZone: () => Zone,
-  convert: (pattern: Element, value: From, zone: Zone) => To,
+  compile: (pattern: string) => Pattern,
+  convert: (pattern: Pattern, value: From, zone: Zone) => To,
 ): ScalarOverload[] {
   return strict([from('value'), string('pattern'), optional(string('zone'))], to, {
     prepare() {
-      const compiled = memoize(compilePattern);
+      const compiled = memoize(compile);
       return (value, pattern, zone) =>
         convert(compiled(pattern), value, zone === undefined ? defaultZone() : zoneNamed(zone));
     },
   });
 }
 
-function printEpochMs(pattern: Element, epochMs: Exact, zone: Zone): string {
-  return printTimestamp(pattern, checkEpochMs(epochMs), zone);
+function printEpochMs(print: TimestampPrinter, epochMs: Exact, zone: Zone): string {
+  return print(checkEpochMs(epochMs), zone);
 }
 
 export const dateFormattingFunctions = [
@@ -50,24 +59,24 @@ export const dateFormattingFunctions = [
       "FORMAT_TIMESTAMP(FROM_UNIXTIME(0), 'EEE d MMM yyyy HH:mm z', 'Asia/Tokyo')":
         'Thu 1 Jan 1970 09:00 JST',
     },
-    overloads: byPatternAndZone(timestamp, string, () => UTC, printTimestamp),
+    overloads: byPatternAndZone(timestamp, string, () => UTC, timestampPrinter, printEpochMs),
   }),
   scalar('PARSE_TIMESTAMP', {
     doc: 'Reads a timestamp in a Java date pattern, in UTC or the given zone unless the text has its own. Missing fields come from 1970-01-01T00:00.',
     examples: {
       "PARSE_TIMESTAMP('9 Apr 2031 08:15', 'd MMM yyyy HH:mm', 'Europe/Paris')": '2031-04-09T06:15:00.000',
     },
-    overloads: byPatternAndZone(string, timestamp, () => UTC, readTimestamp),
+    overloads: byPatternAndZone(string, timestamp, () => UTC, compilePattern, readTimestamp),
   }),
   scalar('TIMESTAMPTOSTRING', {
     doc: "FORMAT_TIMESTAMP for epoch milliseconds, in the server's zone by default.",
     examples: { "TIMESTAMPTOSTRING(90000, 'HH:mm:ss', 'UTC')": '00:01:30' },
-    overloads: byPatternAndZone(bigint, string, serverZone, printEpochMs),
+    overloads: byPatternAndZone(bigint, string, serverZone, timestampPrinter, printEpochMs),
   }),
   scalar('STRINGTOTIMESTAMP', {
     doc: "PARSE_TIMESTAMP as epoch milliseconds, in the server's zone by default.",
     examples: { "STRINGTOTIMESTAMP('00:01:30', 'HH:mm:ss', 'UTC')": '90000' },
-    overloads: byPatternAndZone(string, bigint, serverZone, readTimestamp),
+    overloads: byPatternAndZone(string, bigint, serverZone, compilePattern, readTimestamp),
   }),
   scalar('FORMAT_DATE', {
     doc: 'A date as text in a Java date pattern.',

@@ -1,4 +1,5 @@
 import { UsageError } from '../../types/errors.js';
+import { MS_PER_DAY } from '../../types/temporal.js';
 import {
   fraction,
   literal,
@@ -133,4 +134,18 @@ function section(tokens: Token[], isOptional: boolean): Element[] {
 /** Reads the pattern language of Java's DateTimeFormatter, with English names. Throws UsageError. */
 export function compilePattern(pattern: string): Element {
   return sequence(section(tokenize(pattern), false));
+}
+
+/** By the letters of the fields that change that often. */
+const GRAINS = [
+  ['SnANzZXxOV', 1],
+  ['s', 1000],
+  ['m', 60_000],
+  ['aHkKh', 3_600_000],
+] as const;
+
+/** Wall-clock times within one such span print alike. */
+export function grainMsOf(pattern: string): number {
+  const letters = tokenize(pattern).flatMap((token) => ('letter' in token ? token.letter : []));
+  return GRAINS.find(([all]) => letters.some((letter) => all.includes(letter)))?.[1] ?? MS_PER_DAY;
 }

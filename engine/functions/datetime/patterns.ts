@@ -1,7 +1,7 @@
 import { DataError } from '../../types/errors.js';
 import { MS_PER_DAY } from '../../types/temporal.js';
 import type { Element, Part } from './elements.js';
-import { compilePattern } from './pattern-syntax.js';
+import { compilePattern, grainMsOf } from './pattern-syntax.js';
 import { readAll, resolveDate, resolveTime } from './resolve.js';
 import { checkEpochMs, instantOf, parseZone, serverZone, UTC, type Zone } from './zones.js';
 
@@ -10,6 +10,21 @@ const ALL_PARTS: readonly Part[] = ['date', 'time', 'zone'];
 export function printTimestamp(pattern: Element, epochMs: number, zone: Zone, parts = ALL_PARTS): string {
   const local = new Date(checkEpochMs(epochMs) + zone.offsetAt(epochMs));
   return pattern.print({ parts, epochMs, zone, local });
+}
+
+export type TimestampPrinter = (epochMs: number, zone: Zone) => string;
+
+/** A stream's rows tend to be close in time, so it keeps its last text for as long as that holds. */
+export function timestampPrinter(pattern: string): TimestampPrinter {
+  const compiled = compilePattern(pattern);
+  const grainMs = grainMsOf(pattern);
+  if (grainMs === 1) return (epochMs, zone) => printTimestamp(compiled, epochMs, zone);
+  let last = { span: NaN, text: '' };
+  return (epochMs, zone) => {
+    const span = Math.floor((checkEpochMs(epochMs) + zone.offsetAt(epochMs)) / grainMs);
+    if (span !== last.span) last = { span, text: printTimestamp(compiled, epochMs, zone) };
+    return last.text;
+  };
 }
 
 export function printDate(pattern: Element, epochDays: number): string {

@@ -7,6 +7,7 @@ import type { CallSite } from '../definition.js';
 import { checkItemCount, checkLength } from '../limits.js';
 import { memoize } from '../memoize.js';
 import { array, integer, optional, string } from '../params.js';
+import { nativeRegex } from './native-regex.js';
 import { NeedsBacktracking, translateRegex } from './regex-syntax.js';
 
 const scalar = scalarsIn('REGULAR EXPRESSION');
@@ -14,6 +15,8 @@ const scalar = scalarsIn('REGULAR EXPRESSION');
 interface Regex {
   readonly matchesEmpty: boolean;
   matcher(text: string): Matcher;
+  /** A group of the first match. */
+  extract(text: string, group: number): string | null;
 }
 
 let engine: typeof RE2JS | undefined;
@@ -35,14 +38,23 @@ function compileTranslated(translated: string): RE2JS {
  * line that ends in \n, RE2's multi-line `$` is the same thing. In other texts `$` is the very end.
  */
 function compile(source: string): Regex {
-  const plain = compileTranslated(translateRegex(source, '\\z'));
+  const translated = translateRegex(source, '\\z');
+  const plain = compileTranslated(translated);
+  const native = nativeRegex(translated);
   let forEndedLine: RE2JS | undefined;
+  const matcher = (text: string): Matcher => {
+    if (!text.endsWith('\n') || text.indexOf('\n') < text.length - 1) return plain.matcher(text);
+    forEndedLine ??= compileTranslated(translateRegex(source, '(?m:$)'));
+    return forEndedLine.matcher(text);
+  };
   return {
     matchesEmpty: plain.matcher('').matches(),
-    matcher(text) {
-      if (!text.endsWith('\n') || text.indexOf('\n') < text.length - 1) return plain.matcher(text);
-      forEndedLine ??= compileTranslated(translateRegex(source, '(?m:$)'));
-      return forEndedLine.matcher(text);
+    matcher,
+    extract(text, group) {
+      if (native !== undefined && text.length <= native.maxLength && !text.endsWith('\n'))
+        return native.regex.exec(text)?.[group] ?? null;
+      const found = matcher(text);
+      return group >= 0 && group <= found.groupCount() && found.find() ? found.group(group) : null;
     },
   };
 }
@@ -138,10 +150,12 @@ export const regexFunctions = [
     overloads: strict(
       EXTRACT_PARAMS,
       string,
-      withRegex(0, (regexOf) => (pattern: string, text: string, group: number = 0) => {
-        const matcher = regexOf(pattern).matcher(text);
-        return group >= 0 && group <= matcher.groupCount() && matcher.find() ? matcher.group(group) : null;
-      }),
+      withRegex(
+        0,
+        (regexOf) =>
+          (pattern: string, text: string, group: number = 0) =>
+            regexOf(pattern).extract(text, group),
+      ),
     ),
   }),
   scalar('REGEXP_EXTRACT_ALL', {

@@ -14,9 +14,18 @@ function trim(text: string): string {
 }
 
 function replace(text: string, old: string, replacement: string): string {
-  const pieces = old === '' ? ['', ...text.split(''), ''] : text.split(old);
-  checkLength(text.length + (pieces.length - 1) * (replacement.length - old.length));
-  return pieces.join(replacement);
+  if (old === '') {
+    checkLength(text.length + (text.length + 1) * replacement.length);
+    return ['', ...text.split(''), ''].join(replacement);
+  }
+  let result = '';
+  let copied = 0;
+  for (let at; (at = text.indexOf(old, copied)) >= 0; copied = at + old.length) {
+    result += text.slice(copied, at) + replacement;
+    checkLength(result.length);
+  }
+  checkLength(result.length + text.length - copied);
+  return result + text.slice(copied);
 }
 
 /** Occurrences may overlap. Searching backward, a match must end at or before the position. */

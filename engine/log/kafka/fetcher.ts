@@ -1,3 +1,4 @@
+import { returnBuffer } from '../../types/buffer-pool.js';
 import { type Fetched, LogError, type OffsetRange, type Position } from '../log.js';
 import { type Brokers, NotYet } from './brokers.js';
 import { errorTypeOf } from './errors.js';
@@ -66,8 +67,14 @@ export class Fetcher {
     const rest = chunk.batches.slice(batches.length);
     const next = rest.length === 0 ? chunk.next : endOffsetOf(batches.at(-1)!);
     if (scanning && rest.length > 0)
-      this.keep({ ...from, offset: next }, maxBytes, Promise.resolve({ ...chunk, batches: rest }));
-    return { start: chunk.start, end: chunk.end, next, batches };
+      this.keep(
+        { ...from, offset: next },
+        maxBytes,
+        Promise.resolve({ ...chunk, batches: rest, release: undefined }),
+      );
+    // A response that is handed out in pieces has several readers.
+    const release = rest.length === 0 ? chunk.release : undefined;
+    return { start: chunk.start, end: chunk.end, next, batches, release };
   }
 
   /** The topic's start or end has moved. */
@@ -139,7 +146,7 @@ export class Fetcher {
       const { batches, next } = committedBatches(records, aborted, from.offset);
       // The offset exists, though an open transaction or a new leader may keep the stable end before it.
       const end = Math.max(stableEnd, next);
-      return { start, end, batches, next, askedAtMs };
+      return { start, end, batches, next, askedAtMs, release: () => returnBuffer(records) };
     } catch (error) {
       if (errorTypeOf(error) !== 'OFFSET_OUT_OF_RANGE') failAt(from, error);
       return this.loadOutside(from, maxBytes, await this.routes.rangeOf(from));

@@ -1,4 +1,5 @@
 import { connect, type Socket } from 'node:net';
+import { borrowBuffer } from '../../types/buffer-pool.js';
 
 const SIZE_BYTES = 4;
 const SCRATCH_BYTES = 16 << 10;
@@ -30,7 +31,7 @@ export class FrameAssembler {
     while (rest.length >= SIZE_BYTES) {
       const size = SIZE_BYTES + rest.readUInt32BE();
       if (size > MAX_FRAME_BYTES) return false;
-      const frame = (this.frame = Buffer.allocUnsafe(size));
+      const frame = (this.frame = borrowBuffer(size));
       this.filled = rest.copy(frame);
       rest = rest.subarray(this.filled);
       if (!this.finishIfWhole(frame)) return true;

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { returnBuffer } from '../../types/buffer-pool.js';
 import type { Position } from '../log.js';
 import { addressKey, type Brokers } from './brokers.js';
 import type { BrokerAddress, Link } from './internals.js';
@@ -138,6 +139,7 @@ export class Watcher {
       if (error) this.lose(topic, partition);
       else if (watched) this.announce(watched, partition, stableEnd);
     }
+    if (answers.length > 0) returnBuffer(answers[0]!.records);
     return answers.reduce((bytes, { records }) => bytes + records.length, 0);
   }
 

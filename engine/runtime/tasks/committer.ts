@@ -1,4 +1,5 @@
 import type { Position, TaskWriter } from '../../log/log.js';
+import { returnBuffer } from '../../types/buffer-pool.js';
 import type { QueryNames } from '../names.js';
 import type { RecordContext } from '../records/record-context.js';
 import type { RecordOutput } from '../records/record-output.js';
@@ -67,6 +68,7 @@ export class Committer {
     durable.collect(output);
     const writes = await context.processingLog.takeOutput(environment.log);
     const appended = moved || writes.length > 0 ? await writer.commit(writes, positions) : [];
+    for (const { batches } of writes) batches.forEach(returnBuffer);
     this.committed = positions;
     for (const message of losses.splice(0)) environment.send({ kind: 'inputLost', message });
     durable.persist(writes, appended, positions);

@@ -27,6 +27,7 @@ export class InputCursor {
   private knownEnd = 0;
   private changed = true;
   private batches: Buffer[] = [];
+  private release: (() => void) | undefined;
   private reader = new BatchReader();
   private readerOpen = false;
   private receiver: RecordReceiver | undefined;
@@ -66,7 +67,7 @@ export class InputCursor {
     const { topic, partition } = this.input;
     const offset = this.fetchOffset;
     this.changed = false;
-    const { start, end, next, batches } = await log
+    const { start, end, next, batches, release } = await log
       .fetch({ topic, partition, offset }, maxBytes)
       .catch((error: unknown) => {
         this.changed = true;
@@ -91,6 +92,8 @@ export class InputCursor {
     this.anchored = true;
     if (batches.length > 0) this.receiver ??= await this.input.openReceiver();
     this.batches = batches.toReversed();
+    // A dead letter may be made of a record long after it was delivered.
+    this.release = this.context.deadLetters ? undefined : release;
     this.fetchOffset = next;
     this.empty = batches.length === 0;
     this.position = this.empty ? next : Math.max(offset, start);
@@ -109,7 +112,9 @@ export class InputCursor {
   deliverHead(): void {
     const { reader, context } = this;
     context.headers =
-      reader.headerCount === 0 ? null : reader.bytes.subarray(reader.headersStart, reader.headersEnd);
+      reader.headerCount === 0
+        ? null
+        : Buffer.from(reader.bytes.subarray(reader.headersStart, reader.headersEnd));
     if (this.timeMs > context.streamTimeMs) context.streamTimeMs = this.timeMs;
     this.receiver!.deliver(reader);
     this.position = reader.offset + 1;
@@ -130,6 +135,8 @@ export class InputCursor {
     }
     // The old reader would keep its last batch alive.
     this.reader = new BatchReader();
+    this.release?.();
+    this.release = undefined;
     this.empty = true;
     this.position = this.fetchOffset;
     return false;

@@ -1,6 +1,6 @@
 /**
  * Runs generated source, which sees each binding under its name and must end in a `return`.
- * The source holds only this folder's own text and numbers. Users' text enters as a binding.
+ * The source holds only the caller's own text and numbers. Users' text enters as a binding.
  */
 export function instantiate<Result>(source: string, bindings: Readonly<Record<string, unknown>>): Result {
   // eslint-disable-next-line @typescript-eslint/no-implied-eval -- Code per schema is the hot path.

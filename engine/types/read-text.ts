@@ -1,3 +1,4 @@
+import { sliceLatin1, sliceUtf8 } from './bytes.js';
 import { instantiate } from './generate.js';
 
 /** Up to about this length, one `fromCharCode` call with an argument per byte beats a native call. */
@@ -17,9 +18,7 @@ const readShort = generateShortReader();
 
 /** A flat string of its own, from bytes that are known to be ASCII. */
 export function readAscii(bytes: Buffer, start: number, end: number): string {
-  return end - start <= SHORT_LENGTH
-    ? readShort(bytes, start, end - start)
-    : bytes.toString('latin1', start, end);
+  return end - start <= SHORT_LENGTH ? readShort(bytes, start, end - start) : sliceLatin1(bytes, start, end);
 }
 
 /** Bytes that are not UTF-8 become U+FFFD. */
@@ -29,5 +28,5 @@ export function readUtf8(bytes: Buffer, start: number, end: number): string {
     for (let at = start; at < end; at++) bits |= bytes[at]!;
     if (bits < 0x80) return readShort(bytes, start, end - start);
   }
-  return bytes.toString('utf8', start, end);
+  return sliceUtf8(bytes, start, end);
 }
