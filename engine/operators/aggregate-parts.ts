@@ -7,6 +7,8 @@ import type { SideState } from './side-state.js';
 /** What every kind of aggregate is built from, besides its store. */
 export interface AggregateParts {
   readonly step: AggregateStep;
+  /** If so, what comes in place of an old row is a `Summary`. */
+  readonly readsStream: boolean;
   readonly aggregator: Aggregator;
   /** If some call keeps values outside its group's entry. */
   readonly side: SideState | undefined;

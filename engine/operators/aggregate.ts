@@ -4,6 +4,7 @@ import type { Key } from '../types/value.js';
 import type { AggregateParts } from './aggregate-parts.js';
 import { compileAggregator, prepareCalls } from './aggregator.js';
 import { ClosedGroups } from './closed-groups.js';
+import { canCombine, Combiner } from './combiner.js';
 import { Expiry } from './expiry.js';
 import type { Emit, Operator, OperatorContext } from './operator.js';
 import { createPlainAggregate } from './plain-aggregate.js';
@@ -13,6 +14,9 @@ import { hasSideState, SideState } from './side-state.js';
 import { windowRetentionMs } from '../plan/aggregate-stores.js';
 import { storeName } from '../plan/stores-of.js';
 import { createWindowAggregate } from './window-aggregate.js';
+
+/** From this many windows to a row, it pays to add the row to one slice that they share. */
+const SLICED_HOPS = 8;
 
 /** Stores, for each group, one accumulator state per call. */
 export function createAggregate(
@@ -30,7 +34,7 @@ export function createAggregate(
   const groupOf: AggregateParts['groupOf'] = step.groupsNull
     ? (key): Key => key ?? nullKey
     : (key): Key | null => (isWholeKey(key) ? key : null);
-  const parts = { step, aggregator, side, context, emit, groupOf };
+  const parts = { step, readsStream: input.kind === 'stream', aggregator, side, context, emit, groupOf };
   const name = storeName(step, 'groups');
   const { window, ttlMs, closesBy } = step;
   if (window === undefined) {
@@ -48,7 +52,17 @@ export function createAggregate(
     upgrade: aggregator.upgrade,
     retentionMs: windowRetentionMs(window),
   };
-  return window.kind === 'time'
-    ? createWindowAggregate(parts, window, state.windowStore(name, { ...options, sizeMs: window.sizeMs }))
-    : createSessionAggregate(parts, window, state.listStore(name, options));
+  if (window.kind === 'session') return createSessionAggregate(parts, window, state.listStore(name, options));
+  const windows = createWindowAggregate(
+    parts,
+    window,
+    state.windowStore(name, { ...options, sizeMs: window.sizeMs }),
+  );
+  if (window.sizeMs < SLICED_HOPS * window.advanceMs || !canCombine(step, context)) return windows;
+  const slices = new Combiner(step, context, windows.inputs[0]!);
+  const flush = (): void => {
+    slices.flush();
+    windows.flush?.();
+  };
+  return { ...windows, inputs: slices.inputs, flush };
 }

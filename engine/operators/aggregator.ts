@@ -27,8 +27,10 @@ export interface Aggregator extends GroupReader {
   /** Evaluates a row's arguments once, for `addTaken` to add to several windows. */
   readonly take: (row: Row) => void;
   readonly addTaken: (states: Row, row: Row) => void;
+  /** Adds the states of a `Summary`, which lacks the calls that were appended since it was made. */
+  readonly addStates: (states: Row, more: Row) => void;
   /** Folds `later` into `states`. The row is the one that joined them. */
-  readonly merge: (states: Row, later: Row, row: Row) => void;
+  readonly merge: (states: Row, later: Row, row: Row | null) => void;
 }
 
 /** One call inside generated code. */
@@ -74,7 +76,7 @@ export function compileAggregator(
     const assignments = taken[index]!.map((name, place) => `${name} = ${evaluated[index]![place]};`);
     return onlyIf(filters[index] && `(${passed[index]} = ${filters[index]})`, assignments.join('\n'));
   });
-  const updates = code.build<Pick<Aggregator, 'add' | 'take' | 'addTaken' | 'merge'>>(`
+  const updates = code.build<Pick<Aggregator, 'add' | 'take' | 'addTaken' | 'addStates' | 'merge'>>(`
     ${[...taken.flat(), ...passed.filter((name) => name !== undefined)]
       .map((name) => `let ${name} = null;`)
       .join('\n')}
@@ -82,6 +84,12 @@ export function compileAggregator(
       add(states, row) { ${applyAll(calls, 'add', evaluated, filters)} },
       take(row) { ${takeAll.join('\n')} },
       addTaken(states, row) { ${applyAll(calls, 'add', taken, passed)} },
+      addStates(states, more, row = null) { ${applyAll(
+        calls,
+        'merge',
+        calls.map((_, index) => [`more[${index}]`]),
+        calls.map((_, index) => `more.length > ${index}`),
+      )} },
       merge(states, later, row) { ${applyAll(
         calls,
         'merge',

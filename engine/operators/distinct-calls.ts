@@ -16,11 +16,18 @@ interface Member {
   readonly accumulator: Accumulator;
 }
 
+const MAX_SHARING_MEMBERS = 8;
+
 const varies = ({ kind }: Expr): boolean => kind !== 'constant';
 
 /** The DISTINCT calls on the same expressions. They share one collection for each group. */
 export class DistinctCalls {
   private readonly nameOf: (collection: number, values: Row) => Key;
+  /** The members ask for one value in turn. */
+  private lastName: Key = [];
+  private lastValue: Value = null;
+  /** A stream's counts are all 0 or 1, so its values share a few. By those that are 1, as bits. */
+  private readonly sharedCounts: Counts[] = [];
 
   private constructor(
     readonly members: readonly Member[],
@@ -51,9 +58,10 @@ export class DistinctCalls {
     const valuesOf = call.args.every(varies)
       ? (args: Row): Row => args
       : (args: Row): Row => args.filter((_, place) => varies(call.args[place]!));
+    const isOfOne = call.args.length === 1 && varies(call.args[0]!);
     const change = (box: Boxed, args: Row, by: 1 | -1): Boxed => {
       const values = valuesOf(args);
-      const name = this.nameOf(box[1], values);
+      const name = isOfOne ? this.nameOfOne(box[1], values[0]!) : this.nameOf(box[1], values);
       const counts = this.values.get(name);
       const count = counts?.[slot] ?? 0;
       if (by > 0 ? count > 0 && !retracts : count === 0) return box;
@@ -62,12 +70,17 @@ export class DistinctCalls {
         box[0] = (accumulator[by > 0 ? 'add' : 'remove'] as Apply)(box[0], ...args);
         box[2] += by;
       }
-      const changed = this.members.map((_, other) => (other === slot ? count + by : (counts?.[other] ?? 0)));
-      this.values.set(name, changed.some((each) => each > 0) ? changed : null, values);
+      this.values.set(
+        name,
+        retracts ? this.recount(counts, slot, count + by) : this.withOne(counts, slot),
+        values,
+      );
       return box;
     };
+    const addOne = (box: Boxed, value: Value): Boxed =>
+      this.values.get(this.nameOfOne(box[1], value))?.[slot] ? box : change(box, [value], 1);
     return {
-      add: (box: Boxed, ...args: Row) => change(box, args, 1),
+      add: isOfOne && !retracts ? addOne : (box: Boxed, ...args: Row) => change(box, args, 1),
       remove: (box: Boxed, ...args: Row) => change(box, args, -1),
     };
   }
@@ -97,6 +110,25 @@ export class DistinctCalls {
       for (const [slot, count] of counts.entries()) if (count > 0) adders[slot]!(values);
     }
     for (const [slot, { index }] of this.members.entries()) states[index] = kept![slot]!;
+  }
+
+  private nameOfOne(collection: number, value: Value): Key {
+    if (value === this.lastValue && collection === this.lastName[0]) return this.lastName;
+    this.lastValue = value;
+    return (this.lastName = this.nameOf(collection, [value]));
+  }
+
+  private recount(counts: Counts | undefined, slot: number, count: number): Counts | null {
+    const changed = this.members.map((_, other) => (other === slot ? count : (counts?.[other] ?? 0)));
+    return changed.some((each) => each > 0) ? changed : null;
+  }
+
+  private withOne(counts: Counts | undefined, slot: number): Counts | null {
+    if (this.members.length > MAX_SHARING_MEMBERS) return this.recount(counts, slot, 1);
+    let bits = 1 << slot;
+    for (let other = 0; counts !== undefined && other < counts.length; other++)
+      bits |= counts[other]! << other;
+    return (this.sharedCounts[bits] ??= this.recount(counts, slot, 1)!);
   }
 }
 

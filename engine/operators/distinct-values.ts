@@ -36,7 +36,17 @@ export function namerOf(types: readonly SqlType[]): (collection: number, values:
 }
 
 /** One entry for each value, where nothing has to list them. */
-export function valuesAsEntries(store: RowStore, entryOf: (name: Key) => Entry): DistinctValues {
+export function valuesAsEntries(
+  store: RowStore,
+  find: (name: Key) => Entry,
+  paneMs: () => number,
+): DistinctValues {
+  let lastName: Key | undefined;
+  let last: Entry;
+  const entryOf = (name: Key): Entry => {
+    if (name !== lastName || !last.isCached || last.pane.timeMs !== paneMs()) last = find((lastName = name));
+    return last;
+  };
   return {
     get: (name) => (entryOf(name).row as Counts | null) ?? undefined,
     set: (name, counts) => store.update(entryOf(name), counts as Row | null, 0),

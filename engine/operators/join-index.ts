@@ -28,6 +28,16 @@ export function createJoinIndex(
     };
     return { inputs: [rekey] };
   }
+  if (step.reads === 'change') {
+    const follow: Emit = (key, row, old, timeMs) => {
+      if (key === null) return;
+      const from = old && joinKeyOf(old);
+      const to = row && joinKeyOf(row);
+      if (from !== null && !equalValues(from, to)) emit(from, null, key, timeMs);
+      if (row !== null) emit(to, key.concat(row), null, timeMs);
+    };
+    return { inputs: [follow] };
+  }
 
   const joinKeys = state().keyValueStore(storeName(step, 'keys'), { keyTypes });
   const { ttlMs } = step;

@@ -32,8 +32,8 @@ export interface OperatorContext extends CompileContext {
   readonly tracesRecords?: boolean;
   /** Of the task, if others run the same step. */
   readonly partition?: number | undefined;
-  /** Counts a row that came after its window had closed. */
-  readonly countLate: () => void;
+  /** Counts rows that came after their window had closed: one by default. */
+  readonly countLate: (rows?: number) => void;
   /** Has the task call `part` until it returns false, before the next record. It may commit between calls. */
   readonly defer?: (part: () => boolean) => void;
   /** The size of a result row as the query writes it. Present if an AFTER buffer limits its BYTES. */

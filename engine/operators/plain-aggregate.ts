@@ -5,6 +5,7 @@ import type { Key, Row } from '../types/value.js';
 import { NULL_GROUP_MESSAGE, type AggregateParts } from './aggregate-parts.js';
 import { batched } from './batched.js';
 import type { ClosedGroups } from './closed-groups.js';
+import type { Summary } from './combiner.js';
 import type { Expiry, ExpiryOptions } from './expiry.js';
 import { HeldChanges } from './held-changes.js';
 import type { Emit, Operator } from './operator.js';
@@ -58,8 +59,10 @@ export function createPlainAggregate(
     groups.update(group, null, group.timeMs);
   });
 
-  const input: Emit = (givenKey, row, retracted, timeMs) => {
-    if (row === null && retracted === null) return;
+  const input: Emit = (givenKey, row, given, timeMs) => {
+    if (row === null && given === null) return;
+    const summary = parts.readsStream ? (given as Summary | null) : null;
+    const retracted = parts.readsStream ? null : given;
     const key = groupOf(closed === undefined ? givenKey : closed.receive(givenKey!));
     if (key === null) {
       if (row !== null) context.report(NULL_GROUP_MESSAGE, row);
@@ -68,12 +71,13 @@ export function createPlainAggregate(
     expiry?.advance(timeMs);
     const group = groups.entry(key);
     const isNew = group.row === null;
-    if (isNew && row === null) return;
+    if (isNew && row === null && summary === null) return;
     if (!isNew && !hasResults && countSlot < 0 && expiry === undefined) return;
     const states = group.row ?? aggregator.initial();
     const old = isNew ? null : oldRows && !group.held ? aggregator.result(key, states) : EXISTED;
     const joins = retracted === null || isNew;
-    if (joins) aggregator.add(states, row!);
+    if (summary !== null) aggregator.addStates(states, summary[0]);
+    else if (joins) aggregator.add(states, row!);
     else if (row === null) aggregator.remove(states, retracted);
     else aggregator.replace(states, retracted, row);
     const isEmpty = countSlot >= 0 && addTo(states, countSlot, joins ? 1 : row === null ? -1 : 0) === 0;

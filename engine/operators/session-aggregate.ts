@@ -3,6 +3,7 @@ import type { ListItem, ListStore, TimeList } from '../state/list-store.js';
 import type { Key, Row } from '../types/value.js';
 import { NULL_GROUP_MESSAGE, type AggregateParts } from './aggregate-parts.js';
 import { batched } from './batched.js';
+import type { Summary } from './combiner.js';
 import type { Emit, Operator } from './operator.js';
 import { windowedKey } from './shapes.js';
 
@@ -70,8 +71,15 @@ export function createSessionAggregate(
     }
   };
 
-  /** Folds the sessions from `first` up to `end` into the first, and stretches it over a time. */
-  const merge = (list: TimeList, first: number, end: number, timeMs: number, row: Row): Session => {
+  /** Folds the sessions from `first` up to `end` into the first, and stretches it over a span of time. */
+  const merge = (
+    list: TimeList,
+    first: number,
+    end: number,
+    startMs: number,
+    timeMs: number,
+    row: Row | null,
+  ): Session => {
     const session = list.items[first]!;
     const endMs = Math.max(timeMs, list.items[end - 1]!.timeMs);
     hold(list.key, session, false);
@@ -83,7 +91,7 @@ export function createSessionAggregate(
       aggregator.merge(session.row, later.row, row);
     }
     if (end > first + 1) sessions.remove(list, first + 1, end - first - 1);
-    sessions.update(list, session, endMs, Math.min(timeMs, session.tag));
+    sessions.update(list, session, endMs, Math.min(startMs, session.tag));
     side?.endAt(endMs, session.row);
     return session;
   };
@@ -93,33 +101,32 @@ export function createSessionAggregate(
     side?.sweep(sessions.oldestMs - 1);
   };
 
-  const input: Emit = (givenKey, row, _old, timeMs) => {
-    if (row === null) return;
+  const input: Emit = (givenKey, row, summed, timeMs) => {
+    const summary = summed as Summary | null;
+    if (row === null && summary === null) return;
+    const startMs = summary === null ? timeMs : summary[2];
     const key = groupOf(givenKey);
     if (key === null) return context.report(NULL_GROUP_MESSAGE, row);
     advance(timeMs);
-    const fromMs = Math.max(timeMs - gapMs, sessions.oldestMs);
+    const fromMs = Math.max(startMs - gapMs, sessions.oldestMs);
     const list = sessions.find(key, fromMs);
     const first = list === undefined ? 0 : list.indexFrom(fromMs);
     let end = first;
     while (list !== undefined && end < list.items.length && list.items[end]!.tag <= timeMs + gapMs) end++;
 
     const endMs = end === first ? timeMs : Math.max(timeMs, list!.items[end - 1]!.timeMs);
-    if (endMs < sessions.clockMs - graceMs - gapMs) return context.countLate();
+    if (endMs < sessions.clockMs - graceMs - gapMs) return context.countLate(summary?.[1]);
 
+    let session: Session;
     if (end === first) {
-      const session = sessions.insert(
-        list ?? sessions.open(key, fromMs),
-        timeMs,
-        timeMs,
-        aggregator.initial(),
-      );
+      session = sessions.insert(list ?? sessions.open(key, fromMs), timeMs, startMs, aggregator.initial());
       hold(key, session, true);
       side?.endAt(timeMs, session.row);
-      aggregator.add(session.row, row);
     } else {
-      aggregator.add(merge(list!, first, end, timeMs, row).row, row);
+      session = merge(list!, first, end, startMs, timeMs, row);
     }
+    if (row === null) aggregator.addStates(session.row, summary![0]);
+    else aggregator.add(session.row, row);
     if (!context.coalesce) flush();
   };
   const idle = (elapsedMs: number): void => {

@@ -105,7 +105,7 @@ export class SideState {
     this.windowStartMs = startMs;
   }
 
-  merge(states: Row, later: Row, row: Row): void {
+  merge(states: Row, later: Row, row: Row | null): void {
     const report = (message: string): void => this.context.report(message, row);
     for (const set of this.shared)
       set.merge(states, later, (collection) => takeValues(this.listed!, collection), report);
@@ -151,7 +151,11 @@ export class SideState {
     const options = { keyTypes: NAME_TYPES };
     if (window?.kind !== 'time') {
       const store = (this.numbers = state.keyValueStore(name, options));
-      return valuesAsEntries(store, (key) => store.entry(key));
+      return valuesAsEntries(
+        store,
+        (key) => store.entry(key),
+        () => 0,
+      );
     }
     const store = state.windowStore(name, {
       ...options,
@@ -159,7 +163,11 @@ export class SideState {
       retentionMs: openForMs(window),
     });
     this.numbers = this.windows = store;
-    return valuesAsEntries(store, (key) => store.entry(key, this.windowStartMs));
+    return valuesAsEntries(
+      store,
+      (key) => store.entry(key, this.windowStartMs),
+      () => this.windowStartMs,
+    );
   }
 }
 

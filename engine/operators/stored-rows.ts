@@ -6,7 +6,7 @@ import type { StateReader } from '../state/open-state.js';
 import type { KeyedRow } from '../state/state-reader.js';
 import type { StoreSelection } from '../state/task-state.js';
 import type { Key, Row } from '../types/value.js';
-import { compileGroupReader } from './aggregator.js';
+import { compileGroupReader, type GroupReader } from './aggregator.js';
 import { rankedRows } from './over/ranks.js';
 import { keyColumnTypes, padTo, wholeKeyTypes, windowedKey } from './shapes.js';
 import { versionedRows } from './stored-versions.js';
@@ -18,6 +18,9 @@ export type StoredRow = KeyedRow;
 export type StoringStep = MaterializeStep | AggregateStep | TopStep;
 
 const PAGE_ROWS = 500;
+
+/** A query reads each partition, and may be run many times. */
+const groupReaders = new WeakMap<CompileContext, Readonly<{ step: AggregateStep; reader: GroupReader }>>();
 
 /**
  * The rows that a step has committed, as it would emit them, in pages. The windows of one key come in
@@ -69,7 +72,9 @@ function* groupRows(
   selection: StoreSelection,
   context: CompileContext,
 ): Iterable<StoredRow> {
-  const { result, upgrade } = compileGroupReader(step, context);
+  if (groupReaders.get(context)?.step !== step)
+    groupReaders.set(context, { step, reader: compileGroupReader(step, context) });
+  const { result, upgrade } = groupReaders.get(context)!.reader;
   const rowOf = (key: Key, states: Row, timeMs: number): StoredRow => ({
     key,
     row: result(key, upgrade(states)),

@@ -1,8 +1,8 @@
 import { keepsUnmatched, type Side } from '../plan/join-sides.js';
 import type { Shape, StreamStreamJoinStep } from '../plan/steps.js';
-import type { ListStore } from '../state/list-store.js';
 import type { TaskState } from '../state/open-state.js';
 import type { QueueStore, QueueVisitor } from '../state/queue-store.js';
+import { indexFrom, type RowBuffer } from '../state/row-buffer.js';
 import { BIGINT, BOOLEAN } from '../types/sql-type.js';
 import type { Key, Row } from '../types/value.js';
 import { compileJoinOutput, joinKeyTypes, type JoinOutput } from './join-output.js';
@@ -14,7 +14,7 @@ import { holdsUnmatchedRows, joinRetentionMs, storeName } from '../plan/stores-o
 interface JoinSide {
   readonly isLeft: boolean;
   /** Expires by this side's own time, as in Kafka Streams, so a side that lags keeps its rows. */
-  readonly buffer: ListStore;
+  readonly buffer: RowBuffer;
   readonly outer: boolean;
   /** How far before and after one of this side's rows a match may lie. */
   readonly backMs: number;
@@ -88,7 +88,7 @@ export class StreamStreamJoin implements Operator {
     const { buffer } = own;
     buffer.advance(timeMs);
     if (timeMs < buffer.oldestMs) this.context.countLate();
-    else buffer.insert(buffer.open(key, timeMs), timeMs, buffer.nextSequence(), row);
+    else buffer.append(key, row, timeMs);
     if (matched || !own.outer) return;
 
     const reachMs = Math.max(timeMs + own.aheadMs, 0);
@@ -101,13 +101,15 @@ export class StreamStreamJoin implements Operator {
 
   private emitMatches(own: JoinSide, other: JoinSide, key: Key, row: Row, timeMs: number): boolean {
     const fromMs = Math.max(timeMs - own.backMs, other.buffer.oldestMs);
-    const list = other.buffer.find(key, fromMs);
-    if (list === undefined) return false;
-    const { items } = list;
+    const items = other.buffer.rowsFrom(key, fromMs);
     const toMs = timeMs + own.aheadMs;
     const { output } = this;
     let matched = false;
-    for (let index = list.indexFrom(fromMs); index < items.length && items[index]!.timeMs <= toMs; index++) {
+    for (
+      let index = indexFrom(items, fromMs);
+      index < items.length && items[index]!.timeMs <= toMs;
+      index++
+    ) {
       const match = items[index]!;
       const joined = own.isLeft ? output.pair(key, row, match.row) : output.pair(key, match.row, row);
       if (joined === null) continue;
@@ -130,11 +132,13 @@ export class StreamStreamJoin implements Operator {
 
   private hasMatch(own: JoinSide, other: JoinSide, key: Key, row: Row, timeMs: number): boolean {
     const fromMs = timeMs - own.backMs;
-    const list = other.buffer.find(key, fromMs);
-    if (list === undefined) return false;
-    const { items } = list;
+    const items = other.buffer.rowsFrom(key, fromMs);
     const toMs = timeMs + own.aheadMs;
-    for (let index = list.indexFrom(fromMs); index < items.length && items[index]!.timeMs <= toMs; index++) {
+    for (
+      let index = indexFrom(items, fromMs);
+      index < items.length && items[index]!.timeMs <= toMs;
+      index++
+    ) {
       const match = items[index]!.row;
       if ((own.isLeft ? this.quietPair(key, row, match) : this.quietPair(key, match, row)) !== null)
         return true;
@@ -154,7 +158,7 @@ function openSide(step: StreamStreamJoinStep, side: Side, shape: Shape, state: T
   const pad = padTo(shape.columns.length);
   return {
     isLeft,
-    buffer: state.listStore(storeName(step, side), {
+    buffer: state.rowBuffer(storeName(step, side), {
       keyTypes: joinKeyTypes(step.shape),
       upgrade: pad,
       retentionMs: joinRetentionMs(step),

@@ -5,6 +5,7 @@ import type { WindowStore } from '../state/window-store.js';
 import type { Row } from '../types/value.js';
 import { NULL_GROUP_MESSAGE, type AggregateParts } from './aggregate-parts.js';
 import { batched } from './batched.js';
+import type { Summary } from './combiner.js';
 import { HeldChanges } from './held-changes.js';
 import type { Emit, Operator } from './operator.js';
 import { windowedKey } from './shapes.js';
@@ -31,17 +32,18 @@ export function createWindowAggregate(
     emit(key, aggregator.result(key, window.row!), old, window.timeMs);
   };
 
-  const input: Emit = (givenKey, row, _old, timeMs) => {
-    if (row === null) return;
+  const input: Emit = (givenKey, row, summed, timeMs) => {
+    const summary = summed as Summary | null;
+    if (row === null && summary === null) return;
     const key = groupOf(givenKey);
     if (key === null) return context.report(NULL_GROUP_MESSAGE, row);
     windows.advance(timeMs);
     const firstStartMs = firstStartEndingAfter(Math.max(timeMs, windows.clockMs - graceMs));
-    if (firstStartMs > timeMs) return context.countLate();
+    if (firstStartMs > timeMs) return context.countLate(summary?.[1]);
 
     // A day of 25 hours has rows more than a step after its start.
     const lastStartMs = days === undefined ? timeMs : firstStartMs;
-    aggregator.take(row);
+    if (row !== null) aggregator.take(row);
     let window: Entry | undefined;
     for (let startMs = firstStartMs; startMs <= lastStartMs; startMs += advanceMs) {
       window = window === undefined ? windows.entry(key, startMs) : windows.entryAfter(window, startMs);
@@ -49,7 +51,8 @@ export function createWindowAggregate(
       const old =
         oldRows && window.row !== null && !window.held ? aggregator.result(keyOf(window), states) : null;
       side?.enterWindow(startMs, windows.clockMs);
-      aggregator.addTaken(states, row);
+      if (row === null) aggregator.addStates(states, summary![0]);
+      else aggregator.addTaken(states, row);
       windows.update(window, states, Math.max(timeMs, window.timeMs));
       if (!coalesce) emitWindow(window, old);
       else if (!window.held) held.hold(window, old);

@@ -11,8 +11,11 @@ export type JoinIndexStep = StepOf<
   {
     input: string;
     keys: readonly Expr[];
-    /** With `key`, `keys` read the table's whole key in place of its row. No row can move, so nothing is stored. */
-    reads: 'key' | 'row';
+    /**
+     * With `key`, `keys` read the table's whole key in place of its row. No row can move, so nothing is stored.
+     * With `change`, the input's old rows tell where a row was, and nothing is stored either.
+     */
+    reads: 'key' | 'row' | 'change';
     ttlMs?: number | undefined;
   }
 >;

@@ -9,7 +9,7 @@ import type { PullStep } from './pull-steps.js';
 /** What a step emits. */
 export interface Shape {
   /**
-   * - `stream`: events. A null row is a record without a value.
+   * - `stream`: events. A null row is a record without a value, or comes with a `Summary` for an aggregate.
    * - `table`: the new row of a key, or null when it was deleted.
    * - `delta`: a table's rows under a key that many share. `old` leaves the key and `row` joins it.
    */

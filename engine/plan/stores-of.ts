@@ -79,7 +79,7 @@ export function storesOf(step: Step): readonly StoreDeclaration[] {
       }
       return [store('right', LOOKED_UP), ...expiry];
     case 'joinIndex':
-      return step.reads === 'key'
+      return step.reads !== 'row'
         ? []
         : [store('keys', 'a row that changes leaves its old join key'), ...expiry];
     case 'streamIndexJoin':

@@ -32,6 +32,8 @@ export function keySlotOf(relation: Heading, expr: Expr): number | null {
 /** A producer puts a record without a key into any partition. */
 export function mayLackKey(relation: Relation): boolean {
   if (relation.kind === 'table' || relation.op === 'changes') return false;
+  if (relation.op === 'project' || relation.op === 'derived') return mayLackKey(relation.input);
+  if (relation.op === 'join') return relation.type !== 'INNER';
   if (relation.op !== 'filter') return true;
   const provesKey = (condition: Expr): boolean =>
     condition.kind === 'not' &&

@@ -1,9 +1,9 @@
 import type { ByteWriter } from '../types/byte-writer.js';
 import type { SqlType } from '../types/sql-type.js';
 import type { Row } from '../types/value.js';
-import type { KeyRange } from './change-batch.js';
 import type { CommittedStore } from './committed-store.js';
 import { HEADER_KEY, writeHeader, writeTimedRow, type StoreHeader } from './entry-format.js';
+import type { EvictionQueue, Queued } from './eviction-queue.js';
 
 export interface StoreOptions {
   /** Only this many columns of a key count. Any after them, such as window bounds, are ignored. */
@@ -18,14 +18,11 @@ export interface CacheLedger {
   epoch: number;
   cachedBytes: number;
   dirtyBytes: number;
+  readonly queue: EvictionQueue;
 }
 
 /** The unit that is cached and evicted. */
-export interface Cached {
-  bytes: number;
-  usedAt: number;
-  /** Changed since the last commit. */
-  dirty: boolean;
+export interface Cached extends Queued {
   /** Differs from the file. Only in a temporary state does this outlast a commit. */
   unsaved: boolean;
 }
@@ -35,8 +32,8 @@ export interface ChangeSink {
   readonly out: ByteWriter;
   put(keyEnd: number): void;
   delete(): void;
-  /** Rows that the clock has expired. They need no changelog records, as a replay brings the clock too. */
-  expire(range: KeyRange): void;
+  /** The rows before a segment, which the clock has expired. They need no changelog records, as a replay brings the clock too. */
+  expire(firstSegment: number): void;
 }
 
 export function putRow(row: Row, timeMs: number, sink: ChangeSink): void {
@@ -50,6 +47,9 @@ export abstract class CachedStore<Unit extends Cached = Cached> {
   protected readonly header: StoreHeader;
   private savedHeader: StoreHeader;
   private dirtyUnits: Unit[] = [];
+  /** The segments before these have left the cache, and the file. */
+  private firstCachedSegment = 0;
+  private firstStoredSegment = 0;
 
   constructor(
     protected readonly committed: CommittedStore,
@@ -79,6 +79,7 @@ export abstract class CachedStore<Unit extends Cached = Cached> {
 
   /** Serialises what changed since the last commit. */
   collect(sink: ChangeSink): void {
+    this.dropExpired();
     for (const unit of this.dirtyUnits) if (unit.unsaved) this.save(unit, sink);
     this.saveHeader(sink);
   }
@@ -95,38 +96,34 @@ export abstract class CachedStore<Unit extends Cached = Cached> {
 
   /** Ends a commit: what was dirty may now be evicted. */
   settle(): void {
+    this.dropExpired();
+    const { queue, epoch } = this.ledger;
     for (const unit of this.dirtyUnits) {
       unit.dirty = false;
       this.review(unit);
+      queue.add(unit, this, epoch);
     }
     this.dirtyUnits = [];
   }
 
-  /** Adds the bytes that could be evicted to a histogram by time of last use. */
-  survey(bytesByEpoch: Map<number, number>): void {
-    for (const { unsaved, dirty, usedAt, bytes } of this.units()) {
-      if (!unsaved && !dirty) bytesByEpoch.set(usedAt, (bytesByEpoch.get(usedAt) ?? 0) + bytes);
-    }
-  }
-
-  /** Evicts all that was last used before `epoch`, and up to `allowance` bytes used in it. Returns the rest. */
-  evict(epoch: number, allowance: number): number {
-    for (const unit of this.units()) {
-      if (unit.unsaved || unit.dirty || unit.usedAt > epoch) continue;
-      if (unit.usedAt === epoch) {
-        if (allowance <= 0) continue;
-        allowance -= unit.bytes;
-      }
-      this.evictUnit(unit);
-    }
-    return allowance;
-  }
+  /** Only one that is cached, and the same in the file. */
+  abstract evictUnit(unit: Unit): void;
 
   protected abstract units(): Iterable<Unit>;
   protected abstract write(unit: Unit, sink: ChangeSink): void;
   /** Measures a unit again after changes, or drops it if nothing is left of it. */
   protected abstract review(unit: Unit): void;
-  protected abstract evictUnit(unit: Unit): void;
+
+  /** A store whose rows expire by its clock overrides these two. */
+  protected get firstLiveSegment(): number {
+    return 0;
+  }
+
+  protected dropSegmentsBefore(_segment: number): void {}
+
+  protected segmentOf(timeMs: number): number {
+    return Math.floor(timeMs / this.header.segmentMs);
+  }
 
   protected upgraded(row: Row): Row {
     return this.options.upgrade?.(row) ?? row;
@@ -142,12 +139,23 @@ export abstract class CachedStore<Unit extends Cached = Cached> {
   }
 
   protected resize(unit: Unit, bytes: number): void {
-    this.ledger.cachedBytes += bytes - unit.bytes;
-    if (unit.dirty && bytes > unit.bytes) this.ledger.dirtyBytes += bytes - unit.bytes;
+    const { ledger } = this;
+    const growth = bytes - unit.bytes;
+    ledger.cachedBytes += growth;
+    if (unit.dirty && growth > 0) ledger.dirtyBytes += growth;
     unit.bytes = bytes;
+    if (bytes === 0) ledger.queue.noteDropped(unit);
+    else if (growth === bytes) ledger.queue.add(unit, this, ledger.epoch);
   }
 
-  protected saveHeader(sink: ChangeSink): void {
+  private dropExpired(): void {
+    const segment = this.firstLiveSegment;
+    if (segment > this.firstCachedSegment) this.dropSegmentsBefore((this.firstCachedSegment = segment));
+  }
+
+  private saveHeader(sink: ChangeSink): void {
+    if (this.firstStoredSegment < this.firstCachedSegment)
+      sink.expire((this.firstStoredSegment = this.firstCachedSegment));
     const { header, savedHeader } = this;
     if (header.clockMs === savedHeader.clockMs && header.sequence === savedHeader.sequence) return;
     sink.out.append(HEADER_KEY);

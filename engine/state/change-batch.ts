@@ -1,51 +1,57 @@
 import { ByteWriter } from '../types/byte-writer.js';
+import type { ByteSource } from '../types/bytes.js';
+import type { EntryBytes } from './runs/block.js';
 
 /** The keys from `low` up to, but without, `high`. */
 export interface KeyRange {
   readonly low: Buffer;
   readonly high: Buffer;
+  /** If all of them are in one group: the length of that. */
+  readonly groupEnd?: number | undefined;
 }
 
-const HAND_COPY_LIMIT = 64;
 const INSERTION_SORT_LIMIT = 12;
 /** One bucket per byte value, after one for the keys that have ended. */
 const BUCKETS = 257;
 
 /** One store's changes on their way to SQLite, packed into one buffer. */
 export class ChangeBatch {
-  /** Deleted after the single changes were applied. */
-  readonly expired: KeyRange[] = [];
+  /** The store's new header. */
+  header: Buffer | undefined;
+  /** The keys below this are deleted after the single changes were applied. */
+  floor: Buffer | undefined;
   private readonly data = new ByteWriter();
   /** For each change: where its key starts, where its key ends, and where its value ends or -1. */
   private readonly bounds: number[] = [];
 
-  /** Copies a change, given as a `ChangeVisitor` gets it. */
-  add(bytes: Buffer, keyEnd: number, valueEnd: number): void {
-    const size = Math.max(keyEnd, valueEnd);
-    const { data } = this;
-    data.reserve(size);
-    const { bytes: target, length: start } = data;
-    if (size > HAND_COPY_LIMIT) bytes.copy(target, start, 0, size);
-    else for (let index = 0; index < size; index++) target[start + index] = bytes[index]!;
-    data.length += size;
-    this.bounds.push(start, start + keyEnd, valueEnd < 0 ? -1 : start + valueEnd);
+  get byteLength(): number {
+    return this.data.length;
   }
 
-  /**
-   * Visits the last change of each key, in key order. With a small page cache, SQLite takes sorted
-   * rows over ten times faster than scattered ones.
-   */
-  forEach(visit: (key: Buffer, value: Buffer | null) => void): void {
-    const { bounds } = this;
-    const { bytes } = this.data;
+  /** Copies a row's change, given as a `ChangeVisitor` gets it. The last byte of its key is the length of its group. */
+  add(source: ByteSource, keyEnd: number, valueEnd: number): void {
+    const start = this.data.length;
+    this.data.appendRange(source, 0, Math.max(keyEnd, valueEnd));
+    this.bounds.push(start, start + keyEnd - 1, valueEnd < 0 ? -1 : start + valueEnd);
+  }
+
+  /** Lends the last change of each key, in key order. */
+  forEach(visit: (entry: EntryBytes) => void): void {
+    const { bounds, data } = this;
+    const entry = { bytes: data.bytes, view: data.view, keyStart: 0, keyEnd: 0, valueEnd: 0 };
     const order = this.sorted();
     for (let index = 0; index < order.length; index++) {
       const change = order[index]!;
       if (index + 1 < order.length && this.compare(change, order[index + 1]!, 0) === 0) continue;
-      const keyEnd = bounds[change + 1]!;
-      const valueEnd = bounds[change + 2]!;
-      visit(bytes.subarray(bounds[change], keyEnd), valueEnd < 0 ? null : bytes.subarray(keyEnd, valueEnd));
+      entry.keyStart = bounds[change]!;
+      entry.keyEnd = bounds[change + 1]!;
+      entry.valueEnd = bounds[change + 2]!;
+      visit(entry);
     }
+  }
+
+  release(): void {
+    this.data.release();
   }
 
   /** A stable radix sort of the changes' places in `bounds`, from the first key byte on. */

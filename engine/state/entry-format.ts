@@ -15,8 +15,10 @@ import { ValueReader, writeValue } from './value-codec.js';
  * | key-value, group | columns |
  * | window | segment of the start, columns, start |
  * | list | segment of the time, columns, time, tag |
+ * | buffer | segment of the last time, columns, last time, number |
  * | queue | due time, columns |
  *
+ * One more byte ends a row's key: how many of its first bytes name a group, whose rows are read together, or 0.
  * The first byte of a key is the version of a changelog record: a new layout takes a new one.
  */
 const HEADER = 0;
@@ -24,6 +26,9 @@ const ROWS = 1;
 /** Above the first byte of any column or time. */
 const BEYOND = Buffer.from([0xff, 0xff]);
 
+const MAX_GROUP_LENGTH = 255;
+
+export const NO_GROUP = 0;
 export const HEADER_KEY = Buffer.from([HEADER]);
 export const ALL_ROWS: KeyRange = { low: Buffer.from([ROWS]), high: Buffer.from([ROWS + 1]) };
 
@@ -99,8 +104,22 @@ export function rowsFrom(lead: number): KeyRange {
   return { low: rowKey(lead, [], []), high: ALL_ROWS.high };
 }
 
-export function rowsBefore(lead: number): KeyRange {
-  return { low: ALL_ROWS.low, high: rowKey(lead, [], []) };
+/** Longer groups go by their first bytes. */
+export function groupLength(groupEnd: number): number {
+  return Math.min(groupEnd, MAX_GROUP_LENGTH);
+}
+
+/** The rows of a group, or those between two times that follow its key. */
+export function groupRange(
+  lead: number | null,
+  key: Key,
+  types: readonly SqlType[],
+  { fromMs, toMs }: Readonly<{ fromMs?: number; toMs?: number }> = {},
+): KeyRange {
+  const group = rowKey(lead, key, types);
+  const at = (timeMs: number | undefined): Buffer =>
+    timeMs === undefined ? group : rowKey(lead, key, types, timeMs);
+  return { ...prefixRange(at(fromMs), at(toMs)), groupEnd: groupLength(group.length) };
 }
 
 export function firstColumnRange(

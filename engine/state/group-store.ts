@@ -1,8 +1,10 @@
 import type { ByteWriter } from '../types/byte-writer.js';
+import type { SqlType } from '../types/sql-type.js';
 import type { Key } from '../types/value.js';
 import type { CacheLedger, StoreOptions } from './cached-store.js';
 import type { CommittedStore } from './committed-store.js';
-import { ALL_ROWS, prefixRange, readRowKey, rowKey, writeRowKey, type TimedRow } from './entry-format.js';
+import { ALL_ROWS, groupLength, groupRange, readRowKey, writeRowKey, type TimedRow } from './entry-format.js';
+import { writeColumn } from './key-codec.js';
 import { compareKeys } from './key-order.js';
 import { KeyTable } from './key-table.js';
 import { RowStore, type Entry, type Pane } from './row-store.js';
@@ -45,10 +47,12 @@ class Group {
 export class GroupStore extends RowStore {
   private readonly pane: Pane;
   private readonly groups: KeyTable<Group>;
+  private readonly groupTypes: readonly SqlType[];
 
   constructor(committed: CommittedStore, ledger: CacheLedger, options: GroupStoreOptions) {
     super(committed, ledger, options);
     this.groups = new KeyTable(options.groupWidth);
+    this.groupTypes = options.keyTypes.slice(0, options.groupWidth);
     this.pane = this.addPane(0, committed.isSmall());
     if (!this.pane.complete) return;
     for (const [key, value] of committed.entries(ALL_ROWS)) {
@@ -80,11 +84,16 @@ export class GroupStore extends RowStore {
     return group.entries;
   }
 
-  protected writeEntryKey(entry: Entry, out: ByteWriter): void {
-    writeRowKey(null, entry.key, this.options.keyTypes, out);
+  protected writeEntryKey({ key }: Entry, out: ByteWriter): void {
+    const { keyTypes } = this.options;
+    writeRowKey(null, key, this.groupTypes, out);
+    const groupEnd = out.length;
+    for (let index = this.groupTypes.length; index < keyTypes.length; index++)
+      writeColumn(key[index]!, keyTypes[index]!, out);
+    out.byte(groupLength(groupEnd));
   }
 
-  protected override evictUnit(entry: Entry): void {
+  override evictUnit(entry: Entry): void {
     if (entry.stored) this.groups.get(entry.key)!.complete = false;
     super.evictUnit(entry);
   }
@@ -113,13 +122,13 @@ export class GroupStore extends RowStore {
 
   private read(key: Key): Buffer | undefined {
     if (this.pane.complete || this.groups.get(key)?.complete) return undefined;
-    return this.committed.get(rowKey(null, key, this.options.keyTypes));
+    return this.committed.get(null, key, this.options.keyTypes);
   }
 
   /** A cached entry is newer than the file's, even one that says the row is gone. */
   private load(groupKey: Key): Group {
     const { keyTypes } = this.options;
-    for (const [keyBytes, value] of this.committed.entries(prefixRange(rowKey(null, groupKey, keyTypes)))) {
+    for (const [keyBytes, value] of this.committed.entries(groupRange(null, groupKey, this.groupTypes))) {
       const key = readRowKey(keyBytes).key(keyTypes);
       if (this.cached(this.pane, key) === undefined) this.add(key, value);
     }

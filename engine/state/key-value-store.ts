@@ -5,9 +5,9 @@ import type { CommittedStore } from './committed-store.js';
 import {
   ALL_ROWS,
   firstColumnRange,
+  NO_GROUP,
   readRowKey,
   readTimedRow,
-  rowKey,
   writeRowKey,
   type TimedRow,
 } from './entry-format.js';
@@ -84,9 +84,10 @@ export class KeyValueStore extends RowStore {
 
   protected writeEntryKey(entry: Entry, out: ByteWriter): void {
     writeRowKey(null, entry.key, this.options.keyTypes, out);
+    out.byte(NO_GROUP);
   }
 
   private read(key: Key): Buffer | undefined {
-    return this.pane.complete ? undefined : this.committed.get(rowKey(null, key, this.options.keyTypes));
+    return this.pane.complete ? undefined : this.committed.get(null, key, this.options.keyTypes);
   }
 }

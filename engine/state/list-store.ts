@@ -8,11 +8,19 @@ import {
   type StoreOptions,
 } from './cached-store.js';
 import type { CommittedStore } from './committed-store.js';
-import { prefixRange, readRowKey, readTimedRow, rowKey, writeRowKey } from './entry-format.js';
+import {
+  groupLength,
+  groupRange,
+  readRowKey,
+  readTimedRow,
+  writeRowKey,
+  type TimedRow,
+} from './entry-format.js';
+import { NOT_QUEUED } from './eviction-queue.js';
 import { heapBytes } from './heap-size.js';
 import { writeInteger } from './key-codec.js';
 import { KeyTable } from './key-table.js';
-import { SegmentExpiry } from './segment-expiry.js';
+import { indexFrom, NO_ROWS, type RowBuffer } from './row-buffer.js';
 
 export interface ListStoreOptions extends StoreOptions {
   readonly retentionMs: number;
@@ -42,6 +50,7 @@ export class ListItem {
 export class TimeList implements Cached {
   bytes = 0;
   usedAt = 0;
+  queuedAt = NOT_QUEUED;
   dirty = false;
   unsaved = false;
   items: ListItem[] = [];
@@ -64,17 +73,12 @@ export class TimeList implements Cached {
 
   /** The place of the first item at or after a time. */
   indexFrom(timeMs: number): number {
-    const { items } = this;
-    let low = 0;
-    let high = items.length;
-    if (high === 0 || items[high - 1]!.timeMs < timeMs) return high;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (items[middle]!.timeMs < timeMs) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return indexFrom(this.items, timeMs);
   }
+}
+
+export function listSegmentMs({ retentionMs }: ListStoreOptions): number {
+  return Math.max(1, Math.ceil(retentionMs / SEGMENTS));
 }
 
 /** The first time that has not expired. */
@@ -87,15 +91,14 @@ export function oldestItemTime(clockMs: number, retentionMs: number): number {
  * is an entry of its own, so a long list is never written whole, and is read only as far back as needed.
  * Expired rows linger for a while: callers look from `oldestMs` on.
  */
-export class ListStore extends CachedStore<TimeList> {
+export class ListStore extends CachedStore<TimeList> implements RowBuffer {
   private readonly lists: KeyTable<TimeList>;
   private readonly retentionMs: number;
   /** The file may have rows that are not cached for times up to this one. Newer times need no reads. */
   private coldUpToMs: number;
-  private readonly expiry = new SegmentExpiry();
 
   constructor(committed: CommittedStore, ledger: CacheLedger, options: ListStoreOptions) {
-    super(committed, ledger, options, Math.max(1, Math.ceil(options.retentionMs / SEGMENTS)));
+    super(committed, ledger, options, listSegmentMs(options));
     this.lists = new KeyTable(options.keyTypes.length);
     this.retentionMs = options.retentionMs;
     this.coldUpToMs = this.clockMs;
@@ -110,6 +113,14 @@ export class ListStore extends CachedStore<TimeList> {
     const list = this.lists.get(key);
     if (list !== undefined) return this.use(list, fromMs);
     return Math.max(fromMs, this.oldestMs) > this.coldUpToMs ? undefined : this.open(key, fromMs);
+  }
+
+  rowsFrom(key: Key, fromMs: number): readonly TimedRow[] {
+    return this.find(key, fromMs)?.items ?? NO_ROWS;
+  }
+
+  append(key: Key, row: Row, timeMs: number): void {
+    this.insert(this.open(key, timeMs), timeMs, this.nextSequence(), row);
   }
 
   /** A key's list, ready for changes from a time on. */
@@ -162,21 +173,6 @@ export class ListStore extends CachedStore<TimeList> {
     this.lists.prefetch(keys, count);
   }
 
-  override collect(sink: ChangeSink): void {
-    this.dropExpired();
-    super.collect(sink);
-  }
-
-  override settle(): void {
-    this.dropExpired();
-    super.settle();
-  }
-
-  protected override saveHeader(sink: ChangeSink): void {
-    super.saveHeader(sink);
-    this.expiry.save(sink);
-  }
-
   protected units(): Iterable<TimeList> {
     return this.lists.values();
   }
@@ -209,7 +205,7 @@ export class ListStore extends CachedStore<TimeList> {
     this.resize(list, 0);
   }
 
-  protected evictUnit(list: TimeList): void {
+  evictUnit(list: TimeList): void {
     this.coldUpToMs = Math.max(this.coldUpToMs, list.items.at(-1)?.timeMs ?? -1);
     this.lists.delete(list);
     this.resize(list, 0);
@@ -228,9 +224,9 @@ export class ListStore extends CachedStore<TimeList> {
     const toMs = list.loadedFromMs - 1;
     const older: ListItem[] = [];
     for (let segment = this.segmentOf(fromMs); segment <= this.segmentOf(toMs); segment++) {
-      const first = rowKey(segment, list.key, keyTypes, fromMs);
-      const last = rowKey(segment, list.key, keyTypes, toMs);
-      for (const [keyBytes, value] of this.committed.entries(prefixRange(first, last))) {
+      if (!this.committed.mayHaveGroup(segment, list.key, keyTypes)) continue;
+      const range = groupRange(segment, list.key, keyTypes, { fromMs, toMs });
+      for (const [keyBytes, value] of this.committed.entries(range)) {
         const parts = readRowKey(keyBytes);
         parts.number();
         parts.key(keyTypes);
@@ -261,9 +257,11 @@ export class ListStore extends CachedStore<TimeList> {
     item.bytes = bytes;
   }
 
-  private dropExpired(): void {
-    const firstSegment = this.segmentOf(this.oldestMs);
-    if (!this.expiry.moveTo(firstSegment)) return;
+  protected override get firstLiveSegment(): number {
+    return this.segmentOf(this.oldestMs);
+  }
+
+  protected override dropSegmentsBefore(firstSegment: number): void {
     for (const list of this.lists.values()) {
       const count = list.indexFrom(firstSegment * this.header.segmentMs);
       if (count === 0 && list.items.length > 0) continue;
@@ -274,11 +272,9 @@ export class ListStore extends CachedStore<TimeList> {
 
   private writeItemKey(key: Key, timeMs: number, tag: number, { out }: ChangeSink): void {
     writeRowKey(this.segmentOf(timeMs), key, this.options.keyTypes, out);
+    const groupEnd = out.length;
     writeInteger(timeMs, out);
     writeInteger(tag, out);
-  }
-
-  private segmentOf(timeMs: number): number {
-    return Math.floor(timeMs / this.header.segmentMs);
+    out.byte(groupLength(groupEnd));
   }
 }

@@ -3,7 +3,15 @@ import { BIGINT, type SqlType } from '../types/sql-type.js';
 import type { Key, Row } from '../types/value.js';
 import type { CacheLedger, StoreOptions } from './cached-store.js';
 import type { CommittedStore } from './committed-store.js';
-import { ALL_ROWS, readRowKey, readTimedRow, rowKey, writeRowKey, type TimedRow } from './entry-format.js';
+import {
+  ALL_ROWS,
+  NO_GROUP,
+  readRowKey,
+  readTimedRow,
+  rowKey,
+  writeRowKey,
+  type TimedRow,
+} from './entry-format.js';
 import { compareKeys } from './key-order.js';
 import { MinHeap } from './min-heap.js';
 import { RowStore, type Entry, type Pane } from './row-store.js';
@@ -43,14 +51,14 @@ export class QueueStore extends RowStore {
     super(committed, ledger, { ...options, keyTypes: [BIGINT, ...options.keyTypes] });
     this.keyTypes = options.keyTypes;
     this.pane = this.addPane(0, false);
-    this.coldUpToMs = committed.lastLead();
+    this.coldUpToMs = committed.highestLead();
   }
 
   get(dueMs: number, key: Key): TimedRow | undefined {
     const place = placeAt(dueMs, key);
     const entry = this.cached(this.pane, place);
     if (entry !== undefined) return entry.row === null ? undefined : { row: entry.row, timeMs: entry.timeMs };
-    const value = this.isCold(place) ? this.committed.get(rowKey(dueMs, key, this.keyTypes)) : undefined;
+    const value = this.isCold(place) ? this.committed.get(dueMs, key, this.keyTypes) : undefined;
     return value && this.decode(value);
   }
 
@@ -94,24 +102,20 @@ export class QueueStore extends RowStore {
 
   override settle(): void {
     super.settle();
-    if (this.order.size > 2 * this.pane.entries.size) this.forgetEmptyEntries();
-  }
-
-  override evict(epoch: number, allowance: number): number {
-    const rest = super.evict(epoch, allowance);
     this.forgetEmptyEntries();
-    return rest;
   }
 
-  protected override evictUnit(entry: Entry): void {
+  override evictUnit(entry: Entry): void {
     const place = entry.key;
     if (comparePlaces(place, this.coldFrom) < 0 || !this.hasColdRows()) this.coldFrom = place;
     this.coldUpToMs = Math.max(this.coldUpToMs, place[0] as number);
     super.evictUnit(entry);
+    this.forgetEmptyEntries();
   }
 
   protected writeEntryKey({ key: place }: Entry, out: ByteWriter): void {
     writeRowKey(place[0] as number, place.slice(1), this.keyTypes, out);
+    out.byte(NO_GROUP);
   }
 
   private hasColdRows(): boolean {
@@ -170,6 +174,7 @@ export class QueueStore extends RowStore {
   }
 
   private forgetEmptyEntries(): void {
-    this.order.retain((entry) => (entry.held = entry.row !== null));
+    if (this.order.size > 2 * this.pane.entries.size)
+      this.order.retain((entry) => (entry.held = entry.row !== null));
   }
 }

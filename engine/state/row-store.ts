@@ -2,6 +2,7 @@ import type { ByteWriter } from '../types/byte-writer.js';
 import type { Key, Row } from '../types/value.js';
 import { CachedStore, putRow, type Cached, type ChangeSink } from './cached-store.js';
 import { readTimedRow } from './entry-format.js';
+import { NOT_QUEUED } from './eviction-queue.js';
 import { heapBytes } from './heap-size.js';
 import { KeyTable } from './key-table.js';
 
@@ -24,6 +25,7 @@ export class Pane {
 export class Entry implements Cached {
   bytes = 0;
   usedAt = 0;
+  queuedAt = NOT_QUEUED;
   dirty = false;
   unsaved = false;
   /** Whether the file may have a row for the key, which a deletion must then remove. */
@@ -33,7 +35,7 @@ export class Entry implements Cached {
   timeMs = -1;
   /** For the operator: it has held back a change of this entry, to emit before the next commit. */
   held = false;
-  /** In a window store, the same key's entry in the following window, if that was ever asked for. */
+  /** The entry that always follows this one, such as its key's next window, if that was ever asked for. */
   next: Entry | null = null;
 
   constructor(
@@ -128,12 +130,12 @@ export abstract class RowStore extends CachedStore<Entry> {
     else if (entry.unsaved) this.measure(entry);
   }
 
-  protected evictUnit(entry: Entry): void {
+  evictUnit(entry: Entry): void {
     if (entry.stored) entry.pane.complete = false;
     this.dropEntry(entry);
   }
 
-  /** An earlier window may still point to the entry, so it must not keep anything alive. */
+  /** An earlier entry may still point to the entry, so it must not keep anything alive. */
   private forget(entry: Entry): void {
     entry.unsaved = false;
     entry.row = null;

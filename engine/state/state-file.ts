@@ -1,6 +1,8 @@
 import Database from 'better-sqlite3';
 import { messageOf } from '../types/errors.js';
 import type { ChangeBatch, KeyRange } from './change-batch.js';
+import { MissingBlock, type Blocks } from './runs/block.js';
+import { NO_RUNS, RunSet } from './runs/run-set.js';
 
 /** "MRST" in ASCII. */
 const APPLICATION_ID = 0x4d525354;
@@ -8,33 +10,34 @@ export const STATE_FORMAT_VERSION = 1;
 /** Hot entries live decoded in the stores, so SQLite needs little more than its inner pages. */
 const PAGE_CACHE_KIB = 2048;
 const WAL_LIMIT_BYTES = 64 * 1024 * 1024;
-const ROWS_PER_INSERT = 100;
+const PAGE_BYTES = 16 * 1024;
+const CHECKPOINT_PAGES = 512;
 const ROWS_PER_SLICE = 2000;
+const LOWEST_BYTE = Buffer.from([0]);
+const ALL_KEYS: KeyRange = { low: Buffer.alloc(0), high: Buffer.from([0xff]) };
 
 const SCHEMA = `
-  CREATE TABLE stores (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, changelog_offset INTEGER NOT NULL);
-  CREATE TABLE entries (store INTEGER, key BLOB, value BLOB NOT NULL, PRIMARY KEY (store, key)) WITHOUT ROWID;
+  CREATE TABLE stores (
+    name TEXT PRIMARY KEY,
+    changelog_offset INTEGER NOT NULL DEFAULT 0,
+    header BLOB,
+    listing TEXT NOT NULL DEFAULT '${NO_RUNS}'
+  ) WITHOUT ROWID;
+  CREATE TABLE blocks (id INTEGER PRIMARY KEY AUTOINCREMENT, bytes BLOB NOT NULL);
   PRAGMA application_id = ${APPLICATION_ID};
   PRAGMA user_version = ${STATE_FORMAT_VERSION};`;
 
-const insertRows = (count: number): string =>
-  `INSERT OR REPLACE INTO entries VALUES ${Array(count).fill('(@store, ?, ?)').join()}`;
-const IN_RANGE = 'FROM entries WHERE store = ? AND key >= ? AND key < ?';
 const SQL = {
-  findStore: 'SELECT id, changelog_offset FROM stores WHERE name = ?',
-  addStore: 'INSERT INTO stores VALUES (NULL, ?, 0)',
-  setOffset: 'UPDATE stores SET changelog_offset = ? WHERE id = ?',
-  get: 'SELECT value FROM entries WHERE store = ? AND key = ?',
-  page: `SELECT key, value ${IN_RANGE} ORDER BY key LIMIT ?`,
-  firstKey: `SELECT key ${IN_RANGE} ORDER BY key LIMIT 1`,
-  lastKey: `SELECT key ${IN_RANGE} ORDER BY key DESC LIMIT 1`,
-  insertOne: insertRows(1),
-  insertMany: insertRows(ROWS_PER_INSERT),
-  deleteOne: 'DELETE FROM entries WHERE store = ? AND key = ?',
-  deleteRange: `DELETE ${IN_RANGE}`,
-  sliceSize: `SELECT max(key), sum(bytes) FROM (SELECT key, length(key) + length(value) AS bytes
-    FROM entries WHERE store = ? AND key > ? ORDER BY key LIMIT ${ROWS_PER_SLICE})`,
-  size: 'SELECT page_count * page_size FROM pragma_page_count, pragma_page_size',
+  offset: 'SELECT changelog_offset FROM stores WHERE name = ?',
+  header: 'SELECT header FROM stores WHERE name = ?',
+  listing: 'SELECT listing FROM stores WHERE name = ?',
+  setOffset: `INSERT INTO stores (name, changelog_offset) VALUES (?, ?)
+    ON CONFLICT DO UPDATE SET changelog_offset = excluded.changelog_offset`,
+  setContent: `INSERT INTO stores (name, header, listing) VALUES (?, ?, ?)
+    ON CONFLICT DO UPDATE SET header = coalesce(excluded.header, header), listing = excluded.listing`,
+  block: 'SELECT bytes FROM blocks WHERE id = ?',
+  addBlock: 'INSERT INTO blocks VALUES (NULL, ?)',
+  deleteBlocks: 'DELETE FROM blocks WHERE id BETWEEN ? AND ?',
 } as const;
 type StatementName = keyof typeof SQL;
 
@@ -43,21 +46,31 @@ export type StoredEntry = readonly [key: Buffer, value: Buffer];
 /** The SQLite database of one task: the committed entries of all its stores, as bytes. */
 export class StateFile {
   private readonly statements = new Map<StatementName, Database.Statement>();
-  private readonly storeIds = new Map<string, number>();
+  private readonly sets = new Map<string, RunSet>();
+  private readonly blocks: Blocks = {
+    read: (id) => this.valueOf<Buffer>('block', id) ?? this.missing(id),
+    add: (bytes) => Number(this.statement('addBlock').run(bytes).lastInsertRowid),
+    delete: (firstId, lastId) => void this.statement('deleteBlocks').run(firstId, lastId),
+  };
 
-  private constructor(private readonly database: Database.Database) {}
+  private constructor(
+    private readonly database: Database.Database,
+    private readonly isWriter: boolean,
+  ) {}
 
   /** Opens or creates a file. As in SQLite, `:memory:` is no file, and an empty path a nameless one. */
   static open(path: string): StateFile {
     const database = new Database(path);
     return closeOnError(database, () => {
       const exists = holdsState(database);
+      if (!exists) database.pragma(`page_size = ${PAGE_BYTES}`);
       database.pragma('journal_mode = WAL');
+      database.pragma(`wal_autocheckpoint = ${CHECKPOINT_PAGES}`);
       database.pragma('synchronous = NORMAL');
       database.pragma(`cache_size = -${PAGE_CACHE_KIB}`);
       database.pragma(`journal_size_limit = ${WAL_LIMIT_BYTES}`);
       if (!exists) database.exec(`BEGIN; ${SCHEMA} COMMIT;`);
-      return new StateFile(database);
+      return new StateFile(database, true);
     });
   }
 
@@ -66,40 +79,57 @@ export class StateFile {
     const database = new Database(path, { readonly: true });
     return closeOnError(database, () => {
       database.pragma(`cache_size = -${PAGE_CACHE_KIB}`);
-      if (holdsState(database)) return new StateFile(database);
+      if (holdsState(database)) return new StateFile(database, false);
       database.close();
       return undefined;
     });
   }
 
-  sizeBytes(): number {
-    return this.firstRow<[number]>('size')![0];
+  /** A store's size, with entries that newer ones have replaced. */
+  storedBytes(store: string): number {
+    return this.read(store, (set) => set.bytes);
   }
 
   /** The bytes of a store's keys and values, in slices that are each read quickly. */
   *sliceSizes(store: string): Generator<number> {
-    for (let after: Buffer = Buffer.alloc(0); ;) {
-      const [lastKey, bytes] = this.firstRow<[Buffer | null, number]>('sliceSize', this.idOf(store), after)!;
-      if (lastKey === null) return;
-      yield bytes;
-      after = lastKey;
+    for (let range = ALL_KEYS; ;) {
+      const page = this.page(store, range, ROWS_PER_SLICE);
+      if (page.length === 0) return;
+      yield page.reduce((bytes, [key, value]) => bytes + key.length + value.length, 0);
+      range = rangeAfter(page, range);
     }
   }
 
   changelogOffset(store: string): number {
-    return this.firstRow<[number, number]>('findStore', store)?.[1] ?? 0;
+    return this.valueOf<number>('offset', store) ?? 0;
   }
 
-  get(store: string, key: Buffer): Buffer | undefined {
-    return this.firstRow<[Buffer]>('get', this.idOf(store), key)?.[0];
+  header(store: string): Buffer | undefined {
+    return this.valueOf<Buffer | null>('header', store) ?? undefined;
   }
 
-  page(store: string, { low, high }: KeyRange, limit: number): StoredEntry[] {
-    return this.statement('page').all(this.idOf(store), low, high, limit) as StoredEntry[];
+  get(store: string, key: Buffer, keyEnd = key.length): Buffer | undefined {
+    return this.read(store, (set) => set.get(key, keyEnd));
   }
 
-  edgeKey(store: string, { low, high }: KeyRange, edge: 'firstKey' | 'lastKey'): Buffer | undefined {
-    return this.firstRow<[Buffer]>(edge, this.idOf(store), low, high)?.[0];
+  /** False if no key is in the group `key[0, groupEnd)`. */
+  mayHaveGroup(store: string, key: Buffer, groupEnd: number): boolean {
+    return this.read(store, (set) => set.mayHaveGroup(key, groupEnd));
+  }
+
+  page(store: string, range: KeyRange, limit: number): StoredEntry[] {
+    return this.read(store, (set) => {
+      const page: StoredEntry[] = [];
+      set.scan(range, limit, ({ bytes, keyStart, keyEnd, value }) =>
+        page.push([bytes.subarray(keyStart, keyEnd), value]),
+      );
+      return page;
+    });
+  }
+
+  /** No key of the store is higher. It may have been deleted. */
+  highestKey(store: string): Buffer | undefined {
+    return this.read(store, (set) => set.highestKey);
   }
 
   /** Runs reads that must all see the same commit. */
@@ -107,14 +137,21 @@ export class StateFile {
     return this.database.transaction(read)();
   }
 
-  /** All or nothing. After a failure the file must be opened again. */
+  /** All or nothing. */
   write(batches: ReadonlyMap<string, ChangeBatch>, changelogOffsets: ReadonlyMap<string, number>): void {
-    this.database.transaction(() => {
-      for (const [store, batch] of batches) this.apply(this.idOf(store) ?? this.addStore(store), batch);
-      for (const [store, offset] of changelogOffsets) {
-        this.statement('setOffset').run(offset, this.idOf(store) ?? this.addStore(store));
-      }
-    })();
+    try {
+      this.database.transaction(() => {
+        for (const [store, batch] of batches) {
+          const set = this.setOf(store);
+          set.write(batch);
+          this.statement('setContent').run(store, batch.header ?? null, set.listing);
+        }
+        for (const [store, offset] of changelogOffsets) this.statement('setOffset').run(store, offset);
+      })();
+    } catch (error) {
+      this.forgetSets();
+      throw error;
+    }
   }
 
   /** One commit at FULL syncs the whole write-ahead log. A checkpoint might not, while a reader is busy. */
@@ -125,39 +162,40 @@ export class StateFile {
   }
 
   close(): void {
+    this.forgetSets();
     this.database.close();
   }
 
-  private apply(store: number, batch: ChangeBatch): void {
-    const waiting: Buffer[] = [];
-    batch.forEach((key, value) => {
-      if (value === null) this.statement('deleteOne').run(store, key);
-      else if (waiting.push(key, value) === 2 * ROWS_PER_INSERT) {
-        this.statement('insertMany').run(waiting, { store });
-        waiting.length = 0;
-      }
-    });
-    for (let index = 0; index < waiting.length; index += 2) {
-      this.statement('insertOne').run(waiting[index], waiting[index + 1], { store });
+  /** Blocks never change, so a reader beside the task needs a transaction only once it has missed one. */
+  private read<Result>(store: string, read: (set: RunSet) => Result): Result {
+    try {
+      return read(this.setOf(store));
+    } catch (error) {
+      if (!(error instanceof MissingBlock) || this.isWriter) throw error;
+      return this.atOneCommit(() => read(this.setOf(store)));
     }
-    for (const { low, high } of batch.expired) this.statement('deleteRange').run(store, low, high);
   }
 
-  /** Null, which matches no entry, for a store that was never written. */
-  private idOf(store: string): number | null {
-    const known = this.storeIds.get(store);
-    if (known !== undefined) return known;
-    const id = this.firstRow<[number]>('findStore', store)?.[0];
-    if (id !== undefined) this.storeIds.set(store, id);
-    return id ?? null;
+  private setOf(store: string): RunSet {
+    const known = this.sets.get(store);
+    if (known !== undefined && this.isWriter) return known;
+    const set = known ?? new RunSet(this.blocks);
+    set.follow(this.valueOf<string>('listing', store) ?? NO_RUNS);
+    this.sets.set(store, set);
+    return set;
   }
 
-  private addStore(store: string): number {
-    return Number(this.statement('addStore').run(store).lastInsertRowid);
+  private forgetSets(): void {
+    for (const set of this.sets.values()) set.unload();
+    this.sets.clear();
   }
 
-  private firstRow<Columns>(name: StatementName, ...parameters: unknown[]): Columns | undefined {
-    return this.statement(name).get(...parameters) as Columns | undefined;
+  private missing(id: number): never {
+    throw new MissingBlock(`The state file ${this.database.name} is damaged: it lacks block ${id}.`);
+  }
+
+  private valueOf<Value>(name: StatementName, parameter: string | number): Value | undefined {
+    return this.statement(name).get(parameter) as Value | undefined;
   }
 
   /** Prepared on first use, so that opening stays cheap. */
@@ -165,11 +203,16 @@ export class StateFile {
     let statement = this.statements.get(name);
     if (statement === undefined) {
       statement = this.database.prepare(SQL[name]);
-      if (statement.reader) statement.raw();
+      if (statement.reader) statement.pluck();
       this.statements.set(name, statement);
     }
     return statement;
   }
+}
+
+/** The rest of a range, of which a page has been read. */
+export function rangeAfter(page: readonly StoredEntry[], range: KeyRange): KeyRange {
+  return { ...range, low: Buffer.concat([page.at(-1)![0], LOWEST_BYTE]) };
 }
 
 /** False for an empty database. Throws for one that this release must not touch. */

@@ -42,7 +42,7 @@ export class StateReader {
     const committed = this.committed(store);
     if (selection.keys?.every((key) => key.length === keyTypes.length)) {
       for (const key of selection.keys) {
-        const value = committed.get(rowKey(null, key, keyTypes));
+        const value = committed.get(null, key, keyTypes);
         if (value !== undefined) yield { key, ...readTimedRow(value) };
       }
       return;

@@ -161,6 +161,41 @@ describe.each(['memory', 'temporary'])('in a %s state', (kind) => {
     );
   });
 
+  test('a buffer gives the rows of a key by time and then arrival', () => {
+    const retentionMs = 20;
+    check(
+      kind,
+      (state) => state.rowBuffer('s', { ...options, retentionMs }),
+      fc.tuple(fc.constantFrom('append', 'append', 'read'), name, drift, value),
+      () => {
+        const rows = [];
+        let clockMs = -1;
+        const verify = (store, key, fromMs) => {
+          const found = store.rowsFrom([key], fromMs).filter(({ timeMs }) => timeMs >= fromMs);
+          const known = rows.filter((each) => each.key === key && each.timeMs >= fromMs);
+          expect(found.map(({ row, timeMs }) => ({ key, row, timeMs }))).toEqual(
+            known.sort((a, b) => a.timeMs - b.timeMs),
+          );
+        };
+        return {
+          act(store, [verb, key, offset, number]) {
+            const timeMs = Math.max(0, clockMs + offset, clockMs - retentionMs);
+            store.advance(timeMs);
+            clockMs = Math.max(clockMs, timeMs);
+            if (verb === 'read') return verify(store, key, timeMs);
+            // Some are large enough to fill a chunk.
+            const row = [number, number % 50 === 0 ? 'x'.repeat(70_000) : ''];
+            store.append([key], row, timeMs);
+            rows.push({ key, row, timeMs });
+          },
+          finish(store) {
+            for (const key of ['', 'a', 'ab']) verify(store, key, store.oldestMs);
+          },
+        };
+      },
+    );
+  });
+
   test('a queue gives each row once, by due time and then key', () => {
     const verb = fc.constantFrom('put', 'put', 'put', 'delete', 'drain');
     check(

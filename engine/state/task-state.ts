@@ -15,6 +15,9 @@ export interface TaskStateControl {
   /** Estimated heap use of all cached entries, and of those changed since the last commit. */
   readonly cachedBytes: number;
   readonly dirtyBytes: number;
+  /** The same estimate for the entries that had to be read from the file. Its reader resets it. */
+  missedBytes: number;
+  readonly isTemporary: boolean;
 
   collectChanges(visit: ChangeVisitor): void;
   /** Writes what was collected or restored, with each store's next changelog offset, in one transaction. */

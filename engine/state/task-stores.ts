@@ -1,12 +1,16 @@
 import { ByteWriter } from '../types/byte-writer.js';
+import { viewOf, type ByteSource } from '../types/bytes.js';
+import { BufferStore } from './buffer-store.js';
 import type { CachedStore, CacheLedger, ChangeSink, StoreOptions } from './cached-store.js';
 import { ChangeBatch } from './change-batch.js';
 import { CommittedStore } from './committed-store.js';
-import { isKnownLayout, rowsBefore } from './entry-format.js';
+import { HEADER_KEY, isKnownLayout, rowsFrom } from './entry-format.js';
+import { EvictionQueue } from './eviction-queue.js';
 import { GroupStore, type GroupStoreOptions } from './group-store.js';
 import { KeyValueStore } from './key-value-store.js';
 import { ListStore, type ListStoreOptions } from './list-store.js';
 import { QueueStore } from './queue-store.js';
+import type { RowBuffer } from './row-buffer.js';
 import { StateFile } from './state-file.js';
 import type { ChangeVisitor, TaskStateControl } from './task-state.js';
 import { WindowStore, type WindowStoreOptions } from './window-store.js';
@@ -20,10 +24,19 @@ type StoreClass<Store, Options> = new (
   options: Options,
 ) => Store;
 
+/** Roughly what an entry takes in a cache, beyond its value's bytes. */
+const ENTRY_OVERHEAD_BYTES = 320;
+
 /** The stores of one task. Operators open them by name, and the runtime commits them together. */
 export class TaskState implements TaskStateControl {
+  missedBytes = 0;
   private file: StateFile | undefined;
-  private readonly ledger: CacheLedger = { epoch: 0, cachedBytes: 0, dirtyBytes: 0 };
+  private readonly ledger: CacheLedger = {
+    epoch: 0,
+    cachedBytes: 0,
+    dirtyBytes: 0,
+    queue: new EvictionQueue(),
+  };
   private readonly stores = new Map<string, CachedStore>();
   private readonly batches = new Map<string, ChangeBatch>();
   private readonly scratch = new ByteWriter();
@@ -49,8 +62,18 @@ export class TaskState implements TaskStateControl {
     return this.open(name, ListStore, options);
   }
 
+  /** A temporary state writes nothing at a commit, so it has no use for encoded rows. */
+  rowBuffer(name: string, options: ListStoreOptions): RowBuffer {
+    if (this.backing.kind === 'temporary') return this.listStore(name, options);
+    return this.open(name, BufferStore, options);
+  }
+
   queueStore(name: string, options: StoreOptions): QueueStore {
     return this.open(name, QueueStore, options);
+  }
+
+  get isTemporary(): boolean {
+    return this.backing.kind === 'temporary';
   }
 
   get cachedBytes(): number {
@@ -73,6 +96,7 @@ export class TaskState implements TaskStateControl {
       if (!this.collected) return;
     }
     for (const store of this.stores.values()) store.settle();
+    this.ledger.queue.tidy();
     this.collected = false;
     this.ledger.dirtyBytes = 0;
     this.ledger.epoch++;
@@ -95,11 +119,16 @@ export class TaskState implements TaskStateControl {
       );
     }
     const bytes = value === null ? key : Buffer.concat([key, value]);
-    this.batchOf(store).add(bytes, key.length, value === null ? -1 : bytes.length);
+    addChange(
+      this.batchOf(store),
+      { bytes, view: viewOf(bytes) },
+      key.length,
+      value === null ? -1 : bytes.length,
+    );
   }
 
   expire(store: string, firstSegment: number): void {
-    this.batchOf(store).expired.push(rowsBefore(firstSegment));
+    this.batchOf(store).floor = rowsFrom(firstSegment).low;
   }
 
   evictTo(cachedBytes: number): void {
@@ -108,24 +137,15 @@ export class TaskState implements TaskStateControl {
       for (const [name, store] of this.stores) store.spill(this.sinkFor(name));
       this.writeBatches(new Map());
     }
-    const bytesByEpoch = new Map<number, number>();
-    for (const store of this.stores.values()) store.survey(bytesByEpoch);
-    let excess = this.cachedBytes - cachedBytes;
-    let lastEpoch = Infinity;
-    for (const [epoch, bytes] of [...bytesByEpoch].sort(([a], [b]) => a - b)) {
-      if (bytes >= excess) {
-        lastEpoch = epoch;
-        break;
-      }
-      excess -= bytes;
-    }
-    for (const store of this.stores.values()) excess = store.evict(lastEpoch, excess);
+    const { ledger } = this;
+    ledger.queue.evictWhile(() => ledger.cachedBytes > cachedBytes, ledger.epoch);
   }
 
   close(): void {
     if (this.backing.kind !== 'borrowed') this.file?.close();
     this.stores.clear();
     this.batches.clear();
+    this.ledger.queue.clear();
     this.ledger.cachedBytes = 0;
     this.ledger.dirtyBytes = 0;
   }
@@ -138,7 +158,8 @@ export class TaskState implements TaskStateControl {
     if (this.stores.has(name)) throw new Error(`The store ${name} is already open`);
     if (this.batches.has(name))
       throw new Error(`The store ${name} has restored records that were not persisted`);
-    const store = new storeClass(new CommittedStore(name, () => this.file), this.ledger, options);
+    const onRead = (bytes: number): void => void (this.missedBytes += ENTRY_OVERHEAD_BYTES + bytes);
+    const store = new storeClass(new CommittedStore(name, () => this.file, onRead), this.ledger, options);
     this.stores.set(name, store);
     return store;
   }
@@ -148,7 +169,7 @@ export class TaskState implements TaskStateControl {
     out.length = 0;
     let batch: ChangeBatch | undefined;
     const finish = (keyEnd: number, valueEnd: number): void => {
-      (batch ??= this.batchOf(name)).add(out.bytes, keyEnd, valueEnd);
+      addChange((batch ??= this.batchOf(name)), out, keyEnd, valueEnd);
       visit?.(name, out.bytes, keyEnd, valueEnd);
       out.length = 0;
     };
@@ -156,7 +177,7 @@ export class TaskState implements TaskStateControl {
       out,
       put: (keyEnd) => finish(keyEnd, out.length),
       delete: () => finish(out.length, -1),
-      expire: (range) => void this.batchOf(name).expired.push(range),
+      expire: (firstSegment) => this.expire(name, firstSegment),
     };
   }
 
@@ -172,6 +193,13 @@ export class TaskState implements TaskStateControl {
     );
     if (this.batches.size === 0 && moved.size === 0) return;
     (this.file ??= StateFile.open('')).write(this.batches, moved);
+    for (const batch of this.batches.values()) batch.release();
     this.batches.clear();
   }
+}
+
+function addChange(batch: ChangeBatch, source: ByteSource, keyEnd: number, valueEnd: number): void {
+  const { bytes } = source;
+  if (bytes[0] === HEADER_KEY[0]) batch.header = Buffer.from(bytes.subarray(keyEnd, valueEnd));
+  else batch.add(source, keyEnd, valueEnd);
 }

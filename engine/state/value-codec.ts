@@ -1,6 +1,7 @@
 import type { ByteWriter } from '../types/byte-writer.js';
-import { asBuffer } from '../types/bytes.js';
+import { asBuffer, writeUtf8 } from '../types/bytes.js';
 import { DataError } from '../types/errors.js';
+import { readUtf8 } from '../types/read-text.js';
 import type { Value } from '../types/value.js';
 
 // A stored format: a tag, then what its comment says. Counts and lengths are base-128 varints.
@@ -20,7 +21,7 @@ const SMALL = 128;
 
 const LONE_SURROGATE = /\p{Surrogate}/u;
 /** A native call costs more than copying this many ASCII characters by hand. */
-const SHORT_TEXT = 48;
+const SHORT_TEXT = 32;
 
 /** Appends a compact form of any value, which can be read without knowing its type. */
 export function writeValue(value: Value, out: ByteWriter): void {
@@ -45,39 +46,36 @@ export function writeValue(value: Value, out: ByteWriter): void {
 }
 
 function writeHead(tag: number, unsigned: number, out: ByteWriter): void {
-  out.reserve(6);
-  const { bytes } = out;
-  let at = out.length;
-  bytes[at++] = tag;
-  for (; unsigned > 0x7f; unsigned >>>= 7) bytes[at++] = unsigned | 0x80;
-  bytes[at++] = unsigned;
-  out.length = at;
+  out.byte(tag);
+  out.varint(unsigned);
 }
 
 function writeNumber(value: number, out: ByteWriter): void {
   if ((value | 0) !== value || Object.is(value, -0)) {
     out.reserve(9);
     out.bytes[out.length] = DOUBLE;
-    out.length = out.bytes.writeDoubleLE(value, out.length + 1);
+    out.view.setFloat64(out.length + 1, value, true);
+    out.length += 9;
   } else if (value >= 0 && value < SMALL) out.byte(SMALL + value);
   else writeHead(INT32, ((value << 1) ^ (value >> 31)) >>> 0, out);
 }
 
 function writeString(text: string, out: ByteWriter): void {
-  if (text.length <= SHORT_TEXT) {
-    out.reserve(text.length + 2);
-    const { bytes, length } = out;
-    let index = 0;
-    for (let code; index < text.length && (code = text.charCodeAt(index)) < 0x80; index++) {
-      bytes[length + 2 + index] = code;
-    }
-    if (index === text.length) {
-      bytes[length] = UTF8;
-      bytes[length + 1] = index;
-      out.length += index + 2;
-      return;
-    }
+  const start = out.length;
+  // Most text is ASCII, and so as long in bytes.
+  writeHead(UTF8, text.length, out);
+  out.reserve(text.length * 3);
+  const { bytes, length } = out;
+  let written = 0;
+  if (text.length > SHORT_TEXT) written = writeUtf8(text, bytes, length);
+  else
+    for (let code; written < text.length && (code = text.charCodeAt(written)) < 0x80;)
+      bytes[length + written++] = code;
+  if (written === text.length) {
+    out.length += written;
+    return;
   }
+  out.length = start;
   if (LONE_SURROGATE.test(text)) writeText(UTF16, text, 'utf16le', out);
   else writeText(UTF8, text, 'utf8', out);
 }
@@ -101,6 +99,10 @@ export class ValueReader {
     this.end = end;
   }
 
+  get done(): boolean {
+    return this.at >= this.end;
+  }
+
   read(): Value {
     const tag = this.bytes[this.skip(1)]!;
     if (tag >= SMALL) return tag - SMALL;
@@ -120,7 +122,7 @@ export class ValueReader {
       case BIGINT:
         return BigInt(this.text('latin1'));
       case UTF8:
-        return this.text('utf8');
+        return readUtf8(this.bytes, this.skip(this.varint()), this.at);
       case UTF16:
         return this.text('utf16le');
       case BYTES:

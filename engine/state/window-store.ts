@@ -1,11 +1,10 @@
 import type { ByteWriter } from '../types/byte-writer.js';
 import type { Key } from '../types/value.js';
-import type { CacheLedger, ChangeSink, StoreOptions } from './cached-store.js';
+import type { CacheLedger, StoreOptions } from './cached-store.js';
 import type { CommittedStore } from './committed-store.js';
-import { rowKey, writeRowKey } from './entry-format.js';
+import { NO_GROUP, writeRowKey } from './entry-format.js';
 import { writeInteger } from './key-codec.js';
 import { RowStore, type Entry } from './row-store.js';
-import { SegmentExpiry } from './segment-expiry.js';
 
 export interface WindowStoreOptions extends StoreOptions {
   readonly sizeMs: number;
@@ -28,7 +27,6 @@ export class WindowStore extends RowStore {
   private readonly retentionMs: number;
   /** The file may have rows that are not cached for starts up to this one. Newer windows need no reads. */
   private coldUpToMs: number;
-  private readonly expiry = new SegmentExpiry();
 
   constructor(committed: CommittedStore, ledger: CacheLedger, options: WindowStoreOptions) {
     super(
@@ -62,22 +60,7 @@ export class WindowStore extends RowStore {
     this.panes.get(startMs)?.entries.prefetch(keys, count);
   }
 
-  override collect(sink: ChangeSink): void {
-    this.dropExpired();
-    super.collect(sink);
-  }
-
-  override settle(): void {
-    this.dropExpired();
-    super.settle();
-  }
-
-  protected override saveHeader(sink: ChangeSink): void {
-    super.saveHeader(sink);
-    this.expiry.save(sink);
-  }
-
-  protected override evictUnit(entry: Entry): void {
+  override evictUnit(entry: Entry): void {
     super.evictUnit(entry);
     if (entry.pane.entries.size > 0) return;
     this.coldUpToMs = Math.max(this.coldUpToMs, entry.pane.timeMs);
@@ -87,21 +70,20 @@ export class WindowStore extends RowStore {
   protected writeEntryKey({ key, pane }: Entry, out: ByteWriter): void {
     writeRowKey(this.segmentOf(pane.timeMs), key, this.options.keyTypes, out);
     writeInteger(pane.timeMs, out);
+    out.byte(NO_GROUP);
   }
 
   private read(key: Key, startMs: number): Buffer | undefined {
-    return this.committed.get(rowKey(this.segmentOf(startMs), key, this.options.keyTypes, startMs));
+    return this.committed.get(this.segmentOf(startMs), key, this.options.keyTypes, startMs);
   }
 
-  private dropExpired(): void {
-    const firstSegment = this.segmentOf(oldestWindowStart(this.clockMs, this.retentionMs));
-    if (!this.expiry.moveTo(firstSegment)) return;
+  protected override get firstLiveSegment(): number {
+    return this.segmentOf(oldestWindowStart(this.clockMs, this.retentionMs));
+  }
+
+  protected override dropSegmentsBefore(firstSegment: number): void {
     for (const pane of this.panes.values()) {
       if (this.segmentOf(pane.timeMs) < firstSegment) this.dropPane(pane);
     }
-  }
-
-  private segmentOf(startMs: number): number {
-    return Math.floor(startMs / this.header.segmentMs);
   }
 }

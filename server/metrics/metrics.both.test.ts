@@ -81,8 +81,8 @@ test('a failing stage shows as errors, restarts and the lag of its repartition',
   await server.ksql(`RESUME ${id};`);
   await server.shows({
     [of('records_in_total')]: 3,
-    // On Kafka, the transaction's marker takes an offset too.
-    [of('lag_records')]: KAFKA ? 4 : 3,
+    // The three rows travel as one summary. On Kafka, the transaction's marker takes an offset too.
+    [of('lag_records')]: KAFKA ? 2 : 1,
     [of('state', ',state="ERROR"')]: 1,
   });
   await eventually(async () => {

@@ -1,4 +1,5 @@
 import type { OrderedStore } from '../../state/ordered-store.js';
+import type { Entry } from '../../state/row-store.js';
 import type { Key } from '../../types/value.js';
 import type { Comparator } from '../row-order.js';
 import type { Ranked, Ranks } from './ranks.js';
@@ -13,7 +14,7 @@ export interface RunnersUp {
 
 /**
  * Keeps each partition's rows in order. The leading ones are the entries of the result table, from rank 1 up
- * without a gap, so a change costs a binary search and one write for each rank that it changes.
+ * without a gap, so a change costs a search among them and one write for each rank that it changes.
  */
 export class Ranking {
   constructor(
@@ -26,8 +27,8 @@ export class Ranking {
 
   /** Returns the row that falls past the limit, if any, which may be the new one. */
   insert(partition: Key, ranked: Ranked, timeMs: number): Ranked | null {
-    const rank = this.rankOf(partition, ranked);
-    const fallen = this.pushDown(partition, ranked, rank, this.limit, timeMs);
+    const isOut = this.isAhead(this.at(partition, this.limit), ranked);
+    const fallen = isOut ? ranked : this.pushDown(partition, ranked, 1, this.limit, timeMs);
     if (fallen !== null) this.runnersUp?.order.put(partition, this.runnersUp.shrink(fallen));
     return fallen;
   }
@@ -59,7 +60,7 @@ export class Ranking {
     return low;
   }
 
-  /** Puts a row at a rank, and moves those below it down as far as `last`. Returns the one left over. */
+  /** Puts a row at its rank from `from` on, and moves those below it down as far as `last`. Returns the one left over. */
   private pushDown(
     partition: Key,
     ranked: Ranked,
@@ -67,9 +68,17 @@ export class Ranking {
     last: number,
     timeMs: number,
   ): Ranked | null {
+    const { ranks } = this;
     let moving: Ranked | null = ranked;
-    for (let rank = from; moving !== null && rank <= last; rank++)
-      moving = this.set(partition, rank, moving, timeMs);
+    let entry: Entry | undefined;
+    for (let rank = from; moving !== null && rank <= last; rank++) {
+      // Each rank remembers the next, which saves making its key and looking it up.
+      const next: Entry = entry?.next?.isCached ? entry.next : ranks.store.entry(this.keyOf(partition, rank));
+      if (entry !== undefined) entry.next = next;
+      entry = next;
+      if (moving !== ranked || !this.isAhead(entry.row ?? undefined, ranked))
+        moving = ranks.set(entry, moving, timeMs);
+    }
     return moving;
   }
 

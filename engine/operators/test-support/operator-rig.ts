@@ -54,7 +54,7 @@ export class OperatorRig {
       coalesce,
       partition,
       report: (message: string) => void this.reports.push(message),
-      countLate: () => void this.lateCount++,
+      countLate: (rows = 1) => void (this.lateCount += rows),
       countOutOfOrder: () => void this.outOfOrderCount++,
     };
     this.stores = new StateRig(

@@ -14,6 +14,9 @@ export function followFromKey(table: Relation, keys: readonly Expr[]): boolean {
   });
 }
 
+/** A computed key might come out differently for the old row. */
+const isColumn = ({ kind }: Expr): boolean => kind === 'column';
+
 /** Puts a table's rows under the key that a join matches them by. */
 export function indexForJoin(
   name: string,
@@ -36,7 +39,11 @@ export function indexForJoin(
     mapExpr(key, (node) => (node.kind === 'column' ? column(keySlotOf(table, node)!, node.type) : undefined));
   const how = followFromKey(table, keys)
     ? ({ reads: 'key', keys: keys.map(overKey) } as const)
-    : ({ reads: 'row', keys, ttlMs } as const);
+    : ({
+        reads: input.shape.oldRows && ttlMs === undefined && keys.every(isColumn) ? 'change' : 'row',
+        keys,
+        ttlMs,
+      } as const);
   const { partitioning } = input;
   return plan.add(
     { kind: 'joinIndex', name, shape, input: input.name, ...how },

@@ -20,6 +20,8 @@ function project(relation: Derived, needs: Needs, plan: PlanBuilder, lower: Lowe
   const { expressions, endsInTime } = relation;
   const input = lower(relation.input, {
     ...needs,
+    // A later reader that needs them would take a store.
+    ...(plan.shared.has(relation) && { oldRowsIfFree: true }),
     // An old row's time is known only to a store after the projection.
     ...(endsInTime && { oldRows: undefined }),
     // A join that stores this subquery's rows cannot know its source's STATE_TTL.

@@ -9,7 +9,14 @@ import {
 import { windowRetentionMs } from '../../plan/aggregate-stores.js';
 import { isStandard, type Settings } from '../../types/settings.js';
 import type { Calming } from '../query/emit-clause.js';
-import { beneathRowSteps, historyOf, type Project, type Relation } from '../relation.js';
+import {
+  beneathRowSteps,
+  historyOf,
+  inputsOfRelation,
+  relationsIn,
+  type Project,
+  type Relation,
+} from '../relation.js';
 import { lower } from './lower.js';
 import type { Needs } from './needs.js';
 import { hashingOf } from './partitioning.js';
@@ -61,15 +68,14 @@ export function physicalPlan(relation: Relation, request: PlanRequest): Physical
   const routesTable = end?.kind === 'sink' && end.routed === true && relation.kind === 'table';
   // A store of its own would keep every window for ever, so windows bring their old rows along.
   const routing = routesTable && relation.window !== undefined && { oldRows: ROUTED_REASON };
-  let flow = lower(
-    pushFilters(relation, {
-      intoStores: isStandard(settings),
-      expires: ttlMs !== undefined,
-      finite: request.finite,
-    }),
-    { ...request.needs, ...routing, ttlMs: expiresWithin ? ttlMs : undefined },
-    plan,
-  );
+  const pushed = pushFilters(relation, {
+    intoStores: isStandard(settings),
+    expires: ttlMs !== undefined,
+    finite: request.finite,
+  });
+  const read = [...relationsIn(pushed)].flatMap(inputsOfRelation);
+  plan.shared = new Set(read.filter((each, index) => read.indexOf(each) !== index));
+  let flow = lower(pushed, { ...request.needs, ...routing, ttlMs: expiresWithin ? ttlMs : undefined }, plan);
   if (ttlMs !== undefined && !expiresWithin) {
     flow = plan.materialize('expiry', flow, { reason: 'STATE_TTL expires its rows', ttlMs }, false);
   }

@@ -31,6 +31,8 @@ export class PlanBuilder {
   readonly steps: Step[] = [];
   /** The output of each subquery that has been added, for its next reader. */
   readonly subqueries = new Map<Relation, Flow>();
+  /** The relations that have several readers. */
+  shared: ReadonlySet<Relation> = new Set();
   private readonly flows = new Map<string, Flow>();
   private scope = '';
 

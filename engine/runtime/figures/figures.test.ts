@@ -30,8 +30,9 @@ test('a store is measured in slices, apart from the other stores of its file', (
   onTestFinished(() => file.close());
   const batchOf = (count) => {
     const batch = new ChangeBatch();
-    const entry = Buffer.alloc(10);
-    for (let key = 0; key < count; key++) batch.add(entry, entry.writeUInt32BE(key), entry.length);
+    const entry = Buffer.alloc(11);
+    const source = { bytes: entry, view: new DataView(entry.buffer) };
+    for (let key = 0; key < count; key++) batch.add(source, entry.writeUInt32BE(key) + 1, entry.length);
     return batch;
   };
   file.write(new Map(Object.entries({ large: batchOf(4500), small: batchOf(3) })), new Map());

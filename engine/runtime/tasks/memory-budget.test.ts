@@ -7,6 +7,7 @@ function cacheOf(cachedBytes) {
   return {
     cachedBytes,
     dirtyBytes: 0,
+    missedBytes: 0,
     evictTo(bytes) {
       this.cachedBytes = bytes;
     },
@@ -31,6 +32,28 @@ test('a cache is left alone during its commit', () => {
   budget.endCommit(cache);
   budget.enforce();
   expect(cache.cachedBytes).toBe(900);
+});
+
+test('caches grow towards the budget only while they miss', () => {
+  const MIB = 2 ** 20;
+  const budget = new MemoryBudget(200 * MIB);
+  const cache = cacheOf(0);
+  const temporary = { ...cacheOf(50 * MIB), isTemporary: true };
+  budget.add(cache);
+  const after = (missedMib) => {
+    for (let slice = 0; slice < 500; slice++) {
+      cache.cachedBytes += 10 * MIB;
+      cache.missedBytes += missedMib * MIB;
+      budget.enforce();
+    }
+    return cache.cachedBytes / MIB;
+  };
+  expect(after(0.1)).toBeLessThanOrEqual(17);
+  expect(after(1)).toBeGreaterThan(170);
+  expect(after(10)).toBeLessThanOrEqual(200);
+  budget.add(temporary);
+  expect(after(0)).toBeLessThanOrEqual(16);
+  expect(temporary.cachedBytes).toBe(50 * MIB);
 });
 
 test('state far beyond the budget stays right', async ({ onTestFinished }) => {

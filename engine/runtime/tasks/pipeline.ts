@@ -1,6 +1,9 @@
 import { compilePredicate } from '../../codegen/compile.js';
+import { canCombine, Combiner } from '../../operators/combiner.js';
 import { createOperator } from '../../operators/create.js';
 import type { Emit, Operator, OperatorContext } from '../../operators/operator.js';
+import { createSieve } from '../../operators/over/sieve.js';
+import { contestAt, soleReaderOf } from '../../plan/contest.js';
 import { lookedUpSteps } from '../../plan/looked-up.js';
 import { inputsOf, type PhysicalPlan, type SourceStep, type Step } from '../../plan/steps.js';
 import { functionsFor } from '../../plugins/load.js';
@@ -128,9 +131,23 @@ export class Pipeline {
       countMemory: this.options.countMemory,
       tracesRecords: context.deadLetters !== undefined,
       report: (message, row) => context.processingLog.unprocessable(step.name, message, row, columns),
-      countLate: () => void context.lateRecords++,
+      countLate: (rows = 1) => void (context.lateRecords += rows),
       countOutOfOrder: () => void context.outOfOrderRecords++,
     };
+  }
+
+  /** Rows are aggregated or weeded out as far as they can be before they move. */
+  private reducing(step: Step, exit: Emit): readonly Emit[] {
+    const { plan } = this.options;
+    const reader = soleReaderOf(plan, step);
+    if (reader === undefined) return [exit];
+    const context = this.contextOf(reader);
+    const contest = contestAt(plan, reader);
+    if (contest !== undefined) return [createSieve(contest, context, exit)];
+    if (reader.kind !== 'aggregate' || !canCombine(reader, context)) return [exit];
+    const combiner = new Combiner(reader, context, exit);
+    this.operators.unshift(combiner);
+    return combiner.inputs;
   }
 
   private build(step: Step): readonly Emit[] {
@@ -142,8 +159,11 @@ export class Pipeline {
         return [];
       case 'sink':
       case 'result':
-      case 'repartition':
         return [exits.get(step.name) ?? this.after(step.name)];
+      case 'repartition': {
+        const exit = exits.get(step.name);
+        return exit ? this.reducing(step, exit) : [this.after(step.name)];
+      }
       default: {
         const shapes = inputsOf(step).map((name) => stepNamed(plan, name).shape);
         const next = this.after(step.name);
