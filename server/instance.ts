@@ -18,6 +18,7 @@ import {
   type InstanceOptions,
   type StatementRequest,
 } from './instance-api.js';
+import { KnownLookups } from './queries/known-lookups.js';
 import { OpenQueries } from './queries/open-queries.js';
 import { PullLimits } from './queries/pull-limits.js';
 import { readinessCheck } from './readiness.js';
@@ -85,6 +86,7 @@ function assemble(
       return plainSettings;
     },
     topics: new TopicCache(engine.log, commands.state),
+    lookups: new KnownLookups(),
     pullLimits: new PullLimits(
       settings.limit('ksql.query.pull.max.qps'),
       settings.limit('ksql.query.pull.max.concurrent.requests'),

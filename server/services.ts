@@ -1,6 +1,7 @@
 import type { Engine } from '../engine/runtime/engine-api.js';
 import type { CommandRunner } from './commands/command-runner.js';
 import type { TopicCache } from './commands/topic-cache.js';
+import type { KnownLookups } from './queries/known-lookups.js';
 import type { OpenQueries } from './queries/open-queries.js';
 import type { PullLimits } from './queries/pull-limits.js';
 import type { RequestSettings } from './settings/request-settings.js';
@@ -13,6 +14,7 @@ export interface Services {
   readonly commands: CommandRunner;
   readonly topics: TopicCache;
   readonly openQueries: OpenQueries;
+  readonly lookups: KnownLookups;
   readonly pullLimits: PullLimits;
   readonly settings: ServerSettings;
   /** The settings of a request that sets none, with what ALTER SYSTEM has set by now. */

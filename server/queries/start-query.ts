@@ -8,6 +8,7 @@ import type { Services } from '../services.js';
 import { Sandbox } from '../statements/sandbox.js';
 import { parseRequest, statementError, type ParsedStatement } from '../statements/script.js';
 import { answersOnce } from './answers-once.js';
+import { lookupOf, type Lookup } from './known-lookups.js';
 import type { OpenQuery } from './open-queries.js';
 import { startPrint } from './print/start-print.js';
 import { withPullStores, type Planning } from './pull-stores.js';
@@ -18,6 +19,26 @@ import { encodeToken, scalableStart } from './scalable-push.js';
 export async function startQuery(
   services: Services,
   request: StatementRequest,
+): Promise<ClientQuery | ClientPrint> {
+  const lookup = lookupOf(request);
+  const planned = lookup && services.lookups.find(lookup, services.commands.state.lastCommand);
+  if (planned === undefined) return planAndStart(services, request, lookup);
+  const id = queryIdFor(planned, false);
+  try {
+    const open = { id, planned, statementText: request.sql, owner: request.caller?.id };
+    return { kind: 'select', id, planned, rows: await openPull(open, services) };
+  } catch (error) {
+    throw statementError(
+      onlyStatement(await parseRequest(request, services.plainSettings), request.sql),
+      error,
+    );
+  }
+}
+
+async function planAndStart(
+  services: Services,
+  request: StatementRequest,
+  lookup: Lookup | undefined,
 ): Promise<ClientQuery | ClientPrint> {
   const { commands, settings } = services;
   const basis = commands.state.lastCommand;
@@ -38,7 +59,10 @@ export async function startQuery(
     const isCurrent = early !== undefined && commands.state.lastCommand === basis;
     const planAgain = (): Promise<Planning> => plan(parsed, services);
     const planning = await withPullStores(isCurrent ? early : await planAgain(), planAgain, services);
-    return await startSelect(planning, parsed, request, services);
+    const started = await startSelect(planning, parsed, request, services);
+    if (lookup && commands.state.lastCommand === basis)
+      services.lookups.learn(lookup, parsed, planning.planned, basis);
+    return started;
   } catch (error) {
     const failure = statementError(parsed, error);
     if (staleness !== undefined && failure instanceof ApiError) failure.message += `\n${staleness}`;

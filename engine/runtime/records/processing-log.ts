@@ -37,7 +37,7 @@ export class ProcessingLog {
 
   /** `muted` is for a query that the processing log feeds, whose entries would come back to it. */
   constructor(
-    private readonly queryId: string,
+    public queryId: string,
     settings: Settings,
     private readonly output: RecordOutput,
     private readonly muted: boolean,

@@ -8,11 +8,9 @@ import type { PersistentQuery } from '../queries/persistent-query.js';
 import type { QueryServices } from '../queries/query-services.js';
 import { pinStart } from '../queries/pin-start.js';
 import type { QuerySet } from '../queries/query-set.js';
-import { ProcessingLog } from '../records/processing-log.js';
-import { RecordContext } from '../records/record-context.js';
-import { RecordOutput } from '../records/record-output.js';
 import { sourcesOf } from '../../plan/stages.js';
 import type { PullJob, SelectJob } from '../tasks/jobs.js';
+import { RowSteps } from './row-steps.js';
 import { TableFeeds } from './table-feeds.js';
 import { openTableParts } from './table-parts.js';
 import { TablePull } from './table-pull.js';
@@ -135,25 +133,20 @@ export class Selects {
   }
 
   private async pullTable(id: string, plan: PhysicalPlan, scan: StoreScanStep): Promise<ResultStream> {
-    const { log, options, readers } = this.services;
-    const settings = { ...options.settings, ...plan.settings };
+    const { log, readers } = this.services;
+    const steps = RowSteps.of(plan, scan, this.services);
     const findQuery = (): PersistentQuery => {
       if (this.closed) throw shuttingDown();
       return this.queries.get(scan.queryId);
     };
-    const timeoutMs = numberSetting(settings, PULL_TIMEOUT.name, PULL_TIMEOUT.fallback);
+    const timeoutMs = numberSetting(steps.settings, PULL_TIMEOUT.name, PULL_TIMEOUT.fallback);
     const parts = await openTableParts(scan, findQuery, this.services, timeoutMs);
     if (this.closed) {
       for (const rows of parts.remote) rows.close();
       throw shuttingDown();
     }
-    const context = new RecordContext(
-      settings,
-      new ProcessingLog(id, settings, new RecordOutput(), false),
-      this.services.schemas,
-    );
     const onEnd = (): void => void this.pulls.delete(pull);
-    const pull = new TablePull({ plan, scan, parts, context, log, readers, onEnd });
+    const pull = new TablePull({ id, plan, scan, parts, steps, log, readers, onEnd });
     this.pulls.add(pull);
     return pull;
   }

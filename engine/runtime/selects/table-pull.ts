@@ -1,14 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Log } from '../../log/log.js';
-import type { Emit } from '../../operators/operator.js';
 import type { StoredRow } from '../../operators/stored-rows.js';
 import type { PhysicalPlan, StoreScanStep } from '../../plan/steps.js';
 import type { ResultRow, ResultStream } from '../engine-api.js';
-import type { RecordContext } from '../records/record-context.js';
-import { Pipeline } from '../tasks/pipeline.js';
 import { ResultBuffer } from '../tasks/result-buffer.js';
 import type { ReaderCache } from './reader-cache.js';
 import type { RemoteRows } from './remote-rows.js';
+import type { RowSteps } from './row-steps.js';
 import { selectionOf, storedPages } from './stored-pages.js';
 import type { TableParts } from './table-parts.js';
 
@@ -16,10 +14,11 @@ import type { TableParts } from './table-parts.js';
 const SLICE_MS = 2;
 
 export interface TablePullOptions {
+  readonly id: string;
   readonly plan: PhysicalPlan;
   readonly scan: StoreScanStep;
   readonly parts: TableParts;
-  readonly context: RecordContext;
+  readonly steps: RowSteps;
   readonly log: Log;
   readonly readers: ReaderCache;
   readonly onEnd: () => void;
@@ -29,35 +28,15 @@ export interface TablePullOptions {
 export class TablePull implements ResultStream {
   limitReached = false;
   private readonly results: ResultBuffer;
-  private readonly emit: Emit;
   private readonly localPages: Generator<readonly StoredRow[], void>;
   private readonly unread: RemoteRows[];
   private closed = false;
   private error: Error | undefined;
 
   constructor(private readonly options: TablePullOptions) {
-    const { plan, scan, parts, readers, context } = options;
+    const { plan, scan, parts, readers, steps } = options;
     this.results = new ResultBuffer(plan, 'pull');
-    const exits = new Map([[this.results.step.name, this.results.emit]]);
-    const state = (): never => {
-      throw new Error('A pull query on a table cannot keep state');
-    };
-    const pipeline = new Pipeline({
-      plan,
-      steps: plan.steps,
-      exits,
-      mode: 'tablePull',
-      coalesce: false,
-      context,
-      state,
-    });
-    this.emit = pipeline.after(scan.name);
-    this.localPages = storedPages(
-      parts.local,
-      selectionOf(scan, scan.shape),
-      readers,
-      pipeline.contextOf(scan),
-    );
+    this.localPages = storedPages(parts.local, selectionOf(scan, scan.shape), readers, steps.scanContext);
     this.unread = [...parts.remote];
   }
 
@@ -67,16 +46,16 @@ export class TablePull implements ResultStream {
 
   async *[Symbol.asyncIterator](): AsyncIterator<readonly ResultRow[]> {
     const { results } = this;
-    const { context, log } = this.options;
+    const { id, steps, log } = this.options;
     try {
       let deadline = performance.now() + SLICE_MS;
       for (let done = false; !done && !this.closed;) {
         const page = results.limitReached
           ? undefined
           : (this.localPages.next().value ?? (await this.nextRemotePage()));
-        for (const { key, row, timeMs } of page ?? []) this.emit(key, row, null, timeMs);
+        if (page !== undefined) steps.run(id, page, results.emit);
         done = page === undefined;
-        if (context.processingLog.count > 0) await context.processingLog.append(log);
+        if (steps.processingLog.count > 0) await steps.processingLog.append(log);
         while ((done || results.full) && !results.empty && !this.closed) yield results.takeChunk();
         if (done || performance.now() < deadline) continue;
         await nextTurn();
