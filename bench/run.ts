@@ -25,14 +25,25 @@ export function stopwatch(): () => Timing {
   };
 }
 
-export async function repeat<Result>(runs: number, measure: () => Promise<Result>): Promise<Result[]> {
+export async function repeat<Result>(
+  runs: number,
+  measure: (run: number) => Promise<Result>,
+): Promise<Result[]> {
   const results: Result[] = [];
-  for (let run = 0; run < runs; run++) results.push(await measure());
+  for (let run = 0; run < runs; run++) results.push(await measure(run));
   return results;
 }
 
+export function percentile(results: readonly number[], share: number): number {
+  return results.toSorted((a, b) => a - b)[Math.floor(results.length * share)] ?? NaN;
+}
+
 export function median(results: readonly number[]): number {
-  return results.toSorted((a, b) => a - b)[Math.floor(results.length / 2)] ?? NaN;
+  return percentile(results, 0.5);
+}
+
+export function geometricMean(results: readonly number[]): number {
+  return Math.exp(results.reduce((total, each) => total + Math.log(each), 0) / results.length);
 }
 
 export function medianSeconds(timings: readonly Timing[]): number {

@@ -130,3 +130,8 @@ export function* nexmarkEvents({
     }
   }
 }
+
+/** The same in every run. One event to a millisecond, as engines break ties in time differently. */
+export function benchmarkEvents(events: number): Generator<NexmarkEvent> {
+  return nexmarkEvents({ events, firstTimeMs: Date.parse('2025-01-01T06:00Z'), eventsPerSecond: 1000 });
+}

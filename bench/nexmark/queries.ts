@@ -17,7 +17,8 @@ export const BID_STATISTICS = [
 
 /**
  * Nexmark's queries, one statement each. Where Nexmark joins two streams without a bound in time, these join
- * within a day, which is longer than the input.
+ * within a day, which is longer than the input. A ranking leaves its rows in their partitions only if it knows that
+ * each has a key, which q18 and q19 therefore say.
  */
 export const NEXMARK_QUERIES: Readonly<Record<string, string>> = {
   // Pass through
@@ -108,14 +109,14 @@ export const NEXMARK_QUERIES: Readonly<Record<string, string>> = {
 
   // Last bid of each bidder on each auction
   q18: `CREATE TABLE q18 WITH (KEY_FORMAT='JSON') AS
-    SELECT bidder, auction, price, channel, url, date_time, extra FROM bid
+    SELECT bidder, auction, price, channel, url, date_time, extra FROM bid WHERE auction IS NOT NULL
     QUALIFY ROW_NUMBER() OVER (PARTITION BY bidder, auction ORDER BY date_time DESC) = 1;`,
 
   // Ten highest bids of each auction
   q19: `CREATE TABLE q19 WITH (KEY_FORMAT='JSON') AS
     SELECT auction, ROW_NUMBER() OVER (PARTITION BY auction ORDER BY price DESC) AS place,
       bidder, price, channel, url, date_time, extra
-    FROM bid QUALIFY place <= 10;`,
+    FROM bid WHERE auction IS NOT NULL QUALIFY place <= 10;`,
 
   // Bids with their auctions
   q20: `CREATE STREAM q20 AS
@@ -137,3 +138,7 @@ export const NEXMARK_QUERIES: Readonly<Record<string, string>> = {
     SELECT auction, bidder, price, channel, parts[4] AS dir1, parts[5] AS dir2, parts[6] AS dir3
     FROM (SELECT auction, bidder, price, channel, SPLIT(url, '/') AS parts FROM bid);`,
 };
+
+/** Not one of Nexmark's. Prices are spread over a hundred million values, and a low one is hot all the time. */
+export const LARGE_STATE_QUERY =
+  'CREATE TABLE prices AS SELECT price, COUNT(*) AS bids, MAX(extra) AS extra FROM bid GROUP BY price;';

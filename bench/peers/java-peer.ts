@@ -7,7 +7,14 @@ import { promisify } from 'node:util';
 import { mavenClassPath } from '../../functional-tests/kafka/java.js';
 import type { Job, RunningJob } from './engine.js';
 
-const JVM_FLAGS = ['-XX:+UseParallelGC', '-Xmx4g', '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn'];
+const JVM_FLAGS = [
+  '-XX:+UseParallelGC',
+  '-XX:+ExitOnOutOfMemoryError',
+  '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn',
+];
+export const AMPLE_HEAP_MIB = 4096;
+/** The system sizes them. */
+export const SOCKET_BUFFERS = { 'send.buffer.bytes': -1, 'receive.buffer.bytes': -1 };
 const KEPT_LOG_CHARS = 6000;
 
 export interface JavaPeer {
@@ -19,8 +26,8 @@ export interface JavaPeer {
   readonly args: readonly string[];
 }
 
-/** Compiles and starts a peer, and resolves when it has its first records. */
-export async function startJavaPeer(
+/** Compiles and launches a peer. Its work counts from its first records. */
+export async function launchJavaPeer(
   { folder, mainClass, settings, args }: JavaPeer,
   job: Job,
 ): Promise<RunningJob> {
@@ -37,8 +44,10 @@ export async function startJavaPeer(
   );
 
   const temporary = `-Djava.io.tmpdir=${job.folder}`;
+  const launchedAtMs = performance.now();
   const child = spawn('java', [
     ...JVM_FLAGS,
+    `-Xmx${job.heapMib ?? AMPLE_HEAP_MIB}m`,
     temporary,
     '-cp',
     jars + delimiter + classes,
@@ -52,14 +61,13 @@ export async function startJavaPeer(
   const check = (): void => {
     if (child.exitCode !== null || child.signalCode !== null) throw new Error(`${mainClass} failed:\n${log}`);
   };
-  const started = new Promise<void>((resolve) => {
+  const hasRecords = new Promise<void>((resolve) => {
     createInterface({ input: child.stdout }).on('line', (line) => line === 'STARTED' && resolve());
   });
-  await Promise.race([started, closed]);
-  check();
   return {
     pid: child.pid!,
-    startedAtMs: performance.now(),
+    launchedAtMs,
+    started: Promise.race([hasRecords, closed]).then(() => performance.now()),
     check,
     async stop() {
       child.kill('SIGKILL');

@@ -1,6 +1,6 @@
 import { ServerProcess } from '../../functional-tests/e2e/server-process.js';
 import { nexmarkSources } from '../nexmark/load.js';
-import { NEXMARK_QUERIES } from '../nexmark/queries.js';
+import { LARGE_STATE_QUERY, NEXMARK_QUERIES } from '../nexmark/queries.js';
 import { PARTITIONS, type Engine } from './engine.js';
 
 /** The real server, with its default settings. Its clock starts before it is sent the query. */
@@ -8,23 +8,24 @@ export const MILLRACE: Engine = {
   id: 'millrace',
   name: 'Millrace',
   queries: Object.keys(NEXMARK_QUERIES),
-  async start({ query, id, output, bootstrapServers, threads, folder }) {
-    const settings = [`ksql.service.id=${id}`, `millrace.worker.threads=${threads}`];
-    const flags = [
-      '--bootstrap-servers',
-      bootstrapServers,
-      ...settings.flatMap((setting) => ['--set', setting]),
-    ];
-    const server = await ServerProcess.start(folder, ...flags);
+  async launch({ query, id, inputPrefix, output, bootstrapServers, threads, cacheMib, folder }) {
+    const settings = Object.entries({
+      'bootstrap.servers': bootstrapServers,
+      'ksql.service.id': id,
+      'millrace.worker.threads': threads,
+      'millrace.memory.budget.bytes': cacheMib && cacheMib * 2 ** 20,
+    }).flatMap(([name, value]) => (value === undefined ? [] : ['--set', `${name}=${value}`]));
+    const launchedAtMs = performance.now();
+    const server = await ServerProcess.start(folder, ...settings);
     const stop = async (): Promise<void> => void (await server.stop('SIGKILL'));
     try {
-      await server.execute(nexmarkSources(PARTITIONS));
+      await server.execute(nexmarkSources(PARTITIONS, inputPrefix));
       // A result's topic is this prefix and its name.
       const prefix = output.slice(0, -query.length);
-      const startedAtMs = performance.now();
+      const started = Promise.resolve(performance.now());
       await server.execute(`SET 'auto.offset.reset'='earliest';
-        SET 'ksql.output.topic.name.prefix'='${prefix}'; ${NEXMARK_QUERIES[query]}`);
-      return { pid: server.pid, startedAtMs, check: () => void process.kill(server.pid, 0), stop };
+        SET 'ksql.output.topic.name.prefix'='${prefix}'; ${NEXMARK_QUERIES[query] ?? LARGE_STATE_QUERY}`);
+      return { pid: server.pid, launchedAtMs, started, check: () => void process.kill(server.pid, 0), stop };
     } catch (error) {
       await stop();
       throw error;

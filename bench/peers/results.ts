@@ -1,10 +1,3 @@
-import { crc32 } from '@node-rs/crc32';
-import type { Log } from '../../engine/log/log.js';
-import { readRecords, type LogRecord } from '../../engine/log/records.js';
-import { PARTITIONS } from './engine.js';
-
-type Fields = Readonly<Record<string, unknown>>;
-
 /** A query's columns, as SQL declares them. A table has a key, and a stream none. */
 export interface ResultShape {
   readonly columns: string;
@@ -41,49 +34,5 @@ export const RESULTS: Readonly<Record<string, ResultShape>> = {
   q20: { columns: `${WHOLE_BID}, ${ITEM}, auction_time BIGINT, auction_extra STRING` },
   q21: { columns: `${BID}, channel STRING, channel_id STRING` },
   q22: { columns: `${BID}, channel STRING, dir1 STRING, dir2 STRING, dir3 STRING` },
+  prices: { columns: 'price BIGINT, bids BIGINT, extra STRING', key: 'price' },
 };
-
-export interface Digest {
-  readonly rows: number;
-  /** The sum of the rows' checksums, which no order changes. */
-  readonly checksum: number;
-}
-
-/** Of a stream's records, or of the last record of each key of a table. A value may be a list of rows. */
-export async function digestOf(log: Log, topic: string, shape: ResultShape): Promise<Digest> {
-  const columns = shape.columns.split(', ').map((column) => column.split(' ') as [string, string]);
-  let total: Digest = { rows: 0, checksum: 0 };
-  for (let partition = 0; partition < PARTITIONS; partition++) {
-    const byKey = new Map<string, Digest>();
-    for await (const record of readRecords(log, { topic, partition, offset: 0 })) {
-      const digest = digestOfRecord(record, columns);
-      if (shape.key === undefined) total = sum(total, digest);
-      else byKey.set(record.key!.toString('latin1'), digest);
-    }
-    total = [...byKey.values()].reduce(sum, total);
-  }
-  return total;
-}
-
-function sum(a: Digest, b: Digest): Digest {
-  return { rows: a.rows + b.rows, checksum: (a.checksum + b.checksum) % 2 ** 48 };
-}
-
-function digestOfRecord({ key, value }: LogRecord, columns: readonly (readonly [string, string])[]): Digest {
-  const rows = value === null ? [] : ([JSON.parse(value.toString())].flat() as Fields[]);
-  let checksum = 0;
-  for (const row of rows) {
-    const cells = columns.map(([name, type]) => {
-      const upper = name.toUpperCase();
-      return name in row ? row[name] : upper in row ? row[upper] : fromKey(key!, upper, type);
-    });
-    checksum += crc32(JSON.stringify(cells));
-  }
-  return { rows: rows.length, checksum };
-}
-
-/** Millrace writes key columns only in the key: several as a JSON object, and one in Kafka's own format. */
-function fromKey(key: Buffer, name: string, type: string): unknown {
-  if (key[0] === '{'.charCodeAt(0)) return (JSON.parse(key.toString()) as Fields)[name];
-  return type === 'STRING' ? key.toString() : Number(key.readBigInt64BE());
-}

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { COMMIT_INTERVAL_MS, type Engine, type Job } from '../engine.js';
-import { startJavaPeer } from '../java-peer.js';
+import { launchJavaPeer, SOCKET_BUFFERS } from '../java-peer.js';
 import { RESULTS } from '../results.js';
 import { FLINK_QUERIES } from './queries.js';
 
@@ -12,6 +12,10 @@ const SOURCES = {
   bid: 'auction BIGINT, bidder BIGINT, price BIGINT, channel STRING, url STRING',
 };
 
+const CLIENT_OPTIONS = Object.fromEntries(
+  Object.entries(SOCKET_BUFFERS).map(([name, value]) => [`properties.${name}`, value]),
+);
+
 export const FLINK_ON_ROCKSDB = flink('flink', 'Flink', 'rocksdb');
 export const FLINK_ON_HEAP = flink('flink-heap', 'Flink, heap', 'hashmap');
 
@@ -20,7 +24,7 @@ function flink(id: string, name: string, backend: string): Engine {
     id,
     name,
     queries: Object.keys(FLINK_QUERIES),
-    start(job) {
+    launch(job) {
       const script = join(job.folder, 'query.sql');
       writeFileSync(
         script,
@@ -29,7 +33,7 @@ function flink(id: string, name: string, backend: string): Engine {
         ),
       );
       const settings = { ...settingsFor(job), 'state.backend.type': backend };
-      return startJavaPeer({ folder: 'flink', mainClass: 'FlinkPeer', settings, args: [script] }, job);
+      return launchJavaPeer({ folder: 'flink', mainClass: 'FlinkPeer', settings, args: [script] }, job);
     },
   };
 }
@@ -58,17 +62,18 @@ function settingsFor({ threads, folder }: Job): Record<string, string | number> 
 }
 
 /** Bounded, so that the last windows close. */
-function sourceTables({ id, bootstrapServers }: Job): string[] {
+function sourceTables({ id, inputPrefix, bootstrapServers }: Job): string[] {
   return Object.entries(SOURCES).map(
     ([topic, columns]) => `CREATE TABLE ${topic} (${columns}, date_time BIGINT, extra STRING,
       ts AS TO_TIMESTAMP_LTZ(date_time, 3), WATERMARK FOR ts AS ts - INTERVAL '1' SECOND)
     ${withOptions({
       connector: 'kafka',
-      topic,
+      topic: inputPrefix + topic,
       format: 'json',
       'scan.startup.mode': 'earliest-offset',
       'scan.bounded.mode': 'latest-offset',
       'properties.bootstrap.servers': bootstrapServers,
+      ...CLIENT_OPTIONS,
       'properties.group.id': id,
       'properties.interceptor.classes': 'FirstRecords',
       'properties.max.poll.records': 10_000,
@@ -93,6 +98,7 @@ function resultTable({ id, query, output, bootstrapServers }: Job): string {
       'sink.delivery-guarantee': 'exactly-once',
       'sink.transactional-id-prefix': id,
       'properties.bootstrap.servers': bootstrapServers,
+      ...CLIENT_OPTIONS,
       'properties.transaction.timeout.ms': 600_000,
       'properties.batch.size': 512 * 1024,
       'properties.linger.ms': 100,

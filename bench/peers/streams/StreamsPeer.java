@@ -23,6 +23,7 @@ public class StreamsPeer {
   record Bid(long auction, long bidder, long price, long date_time, String extra) {}
   record Converted(long auction, long bidder, BigDecimal price, long date_time, String extra) {}
   record Price(long auction, long price) {}
+  record Offer(long price, long bids, String extra) {}
   record Bidder(long bidder) {}
   record Auction(long id, long seller, long category) {}
   record Person(String name, String city, String state) {}
@@ -41,11 +42,13 @@ public class StreamsPeer {
   // Partitions drift apart behind a repartition, and no row may be dropped as late.
   static final TimeWindows WINDOWS = TimeWindows.ofSizeAndGrace(TEN_SECONDS, DAY);
   static final StreamsBuilder builder = new StreamsBuilder();
+  static String inputPrefix;
 
   public static void main(String[] args) throws Exception {
     var settings = new Properties();
     settings.load(new FileReader(args[0]));
-    build(args[1], args[2]);
+    inputPrefix = args[2];
+    build(args[1], args[3]);
     var streams = new KafkaStreams(builder.build(), settings);
     streams.setStateListener((now, before) -> {
       if (now == KafkaStreams.State.ERROR) Runtime.getRuntime().halt(1);
@@ -73,7 +76,7 @@ public class StreamsPeer {
             StreamJoined.with(LONG, json(Auction.class), json(Person.class))), output, Suggestion.class);
       }
       // A count only grows, so a window's leaders can be kept without the rest.
-      case "q5" -> write(builder.stream("bid", Consumed.with(LONG, Serdes.ByteArray())).groupByKey()
+      case "q5" -> write(builder.stream(inputPrefix + "bid", Consumed.with(LONG, Serdes.ByteArray())).groupByKey()
           .windowedBy(WINDOWS.advanceBy(Duration.ofSeconds(2))).count().toStream()
           .map((key, n) -> KeyValue.pair(key.window().start(), new HotItem(key.key(), key.window().start(), n)))
           .groupByKey(Grouped.with(LONG, json(HotItem.class)))
@@ -104,6 +107,10 @@ public class StreamsPeer {
           .mapValues((key, t) -> new Statistics(key.key(), LocalDate.ofEpochDay(key.window().start() / DAY.toMillis()).toString(),
               t.bids[0], t.bids[1], t.bids[2], t.bids[3], t.lowest, t.highest, (double) t.total / t.bids[0], t.total)),
           output, Statistics.class);
+      case "prices" -> write(read("bid", Offer.class).groupBy((auction, b) -> b.price, Grouped.with(LONG, json(Offer.class)))
+          .aggregate(() -> new Offer(0, 0, ""),
+              (price, b, all) -> new Offer(price, all.bids + 1, b.extra.compareTo(all.extra) > 0 ? b.extra : all.extra),
+              Materialized.with(LONG, json(Offer.class))).toStream(), output, Offer.class);
       default -> throw new IllegalArgumentException(query);
     }
   }
@@ -117,7 +124,7 @@ public class StreamsPeer {
   }
 
   static <T> KStream<Long, T> read(String topic, Class<T> type) {
-    return builder.stream(topic, Consumed.with(LONG, json(type)));
+    return builder.stream(inputPrefix + topic, Consumed.with(LONG, json(type)));
   }
 
   static <T> void write(KStream<Long, T> rows, String topic, Class<T> type) {
