@@ -17,6 +17,7 @@ import { QueryNames } from './names.js';
 import { pinStart } from './queries/pin-start.js';
 import { QuerySet } from './queries/query-set.js';
 import { QueryStorage } from './queries/query-storage.js';
+import { SharedOffsets } from './queries/shared-offsets.js';
 import type { QueryServices } from './queries/query-services.js';
 import { ReaderCache } from './selects/reader-cache.js';
 import { Selects } from './selects/selects.js';
@@ -57,6 +58,7 @@ export async function openEngine(given: EngineOptions): Promise<Engine> {
     membership,
     roster: new Roster(membership, options.peers),
     readers: new ReaderCache(),
+    offsets: new SharedOffsets(log),
     progress: new Signal(),
   };
   const queries = new QuerySet(services);

@@ -47,6 +47,8 @@ export type StoredEntry = readonly [key: Buffer, value: Buffer];
 export class StateFile {
   private readonly statements = new Map<StatementName, Database.Statement>();
   private readonly sets = new Map<string, RunSet>();
+  /** After `catchUp`, the stores whose listing has been read since. */
+  private followed: Set<string> | undefined;
   private readonly blocks: Blocks = {
     read: (id) => this.valueOf<Buffer>('block', id) ?? this.missing(id),
     add: (bytes) => Number(this.statement('addBlock').run(bytes).lastInsertRowid),
@@ -104,7 +106,14 @@ export class StateFile {
     return this.valueOf<number>('offset', store) ?? 0;
   }
 
+  /** From its first call on, a reader need show no commit that came after the last call. That spares it most reads. */
+  catchUp(): void {
+    this.followed = new Set();
+  }
+
   header(store: string): Buffer | undefined {
+    // The entries must be no older than the clock by which they expire.
+    this.followed?.delete(store);
     return this.valueOf<Buffer | null>('header', store) ?? undefined;
   }
 
@@ -134,6 +143,7 @@ export class StateFile {
 
   /** Runs reads that must all see the same commit. */
   atOneCommit<Result>(read: () => Result): Result {
+    this.followed?.clear();
     return this.database.transaction(read)();
   }
 
@@ -178,10 +188,11 @@ export class StateFile {
 
   private setOf(store: string): RunSet {
     const known = this.sets.get(store);
-    if (known !== undefined && this.isWriter) return known;
+    if (known !== undefined && (this.isWriter || this.followed?.has(store))) return known;
     const set = known ?? new RunSet(this.blocks);
     set.follow(this.valueOf<string>('listing', store) ?? NO_RUNS);
     this.sets.set(store, set);
+    this.followed?.add(store);
     return set;
   }
 

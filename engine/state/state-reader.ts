@@ -90,6 +90,11 @@ export class StateReader {
     return this.file.sliceSizes(store);
   }
 
+  /** See `StateFile.catchUp`. */
+  catchUp(): void {
+    this.file.catchUp();
+  }
+
   /** Runs reads that must all see the same commit. */
   atOneCommit<Result>(read: () => Result): Result {
     return this.file.atOneCommit(read);

@@ -1,5 +1,6 @@
-import type { Log, OffsetRange } from '../../log/log.js';
+import type { Log } from '../../log/log.js';
 import { offsetIn } from '../tasks/topic-inputs.js';
+import type { SharedOffsets } from './shared-offsets.js';
 import type { TaskSupervisor } from './task-supervisor.js';
 
 /** Compares tasks' state files with what the log had at one moment. */
@@ -9,14 +10,16 @@ export interface Freshness {
   readonly mayHoldRows: (task: TaskSupervisor) => boolean;
 }
 
-export async function freshnessByChangelogs(log: Log, topics: readonly string[]): Promise<Freshness> {
-  const changelogs: [string, readonly OffsetRange[]][] = [];
-  for (const topic of topics) changelogs.push([topic, await log.offsets(topic)]);
+export async function freshnessByChangelogs(
+  offsets: SharedOffsets,
+  topics: readonly string[],
+  isDistributed: boolean,
+): Promise<Freshness> {
+  const ranges = await Promise.all(topics.map((topic) => offsets.of(topic)));
   const lacks = (task: TaskSupervisor, offsetOf: (topic: string) => number): boolean =>
-    changelogs.some(([topic, ranges]) => offsetOf(topic) < (ranges[task.job.partition]?.end ?? 0));
+    topics.some((topic, index) => offsetOf(topic) < (ranges[index]![task.job.partition]?.end ?? 0));
   return {
-    isStale: (task) =>
-      (log.distributed && !task.ready) || lacks(task, (topic) => task.offsets.get(topic) ?? 0),
+    isStale: (task) => (isDistributed && !task.ready) || lacks(task, (topic) => task.offsets.get(topic) ?? 0),
     mayHoldRows: (task) => lacks(task, () => 0),
   };
 }

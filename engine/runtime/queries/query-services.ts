@@ -7,6 +7,7 @@ import type { ReaderCache } from '../selects/reader-cache.js';
 import type { Signal } from '../signal.js';
 import type { HostPool } from '../threads/host-pool.js';
 import type { QueryStorage } from './query-storage.js';
+import type { SharedOffsets } from './shared-offsets.js';
 
 export interface QueryServices {
   readonly options: EngineOptions;
@@ -17,6 +18,7 @@ export interface QueryServices {
   readonly membership: Membership;
   readonly roster: Roster;
   readonly readers: ReaderCache;
+  readonly offsets: SharedOffsets;
   /** Notified whenever any of this node's tasks commits, fails, moves or is replaced. */
   readonly progress: Signal;
 }

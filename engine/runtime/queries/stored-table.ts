@@ -1,8 +1,8 @@
 import type { StoringStep } from '../../operators/stored-rows.js';
 import { logsStores, storesOf } from '../../plan/stores-of.js';
-import type { StateLocation } from '../../state/task-state.js';
 import { UsageError } from '../../types/errors.js';
 import { errorOf, notReady, QueryError } from '../failure.js';
+import type { VersionedState } from '../selects/reader-cache.js';
 import { freshnessByChangelogs, freshnessByInputs } from './freshness.js';
 import type { PersistentQuery } from './persistent-query.js';
 import type { TaskSupervisor } from './task-supervisor.js';
@@ -11,7 +11,7 @@ import type { TaskSupervisor } from './task-supervisor.js';
 export interface StoredStep {
   readonly queryId: string;
   readonly step: StoringStep;
-  readonly locations: readonly StateLocation[];
+  readonly states: readonly VersionedState[];
 }
 
 /** A step that stores a table, and the tasks that share it. */
@@ -41,21 +41,23 @@ export async function untilStored(
   partitions: readonly number[],
   deadline: number,
 ): Promise<StoredStep> {
-  const { log, progress } = query.services;
+  const { log, offsets, progress } = query.services;
   const { step, stage } = tableOf(query, stepName);
   await untilFirstRow(query, stage, deadline);
   const topics =
     partitions.length === 0 ? [] : storesOf(step).map(({ name }) => query.names.changelogTopic(name));
   const { isStale, mayHoldRows } = logsStores(query.mode.spec.plan)
-    ? await freshnessByChangelogs(log, topics)
+    ? await freshnessByChangelogs(offsets, topics, log.distributed)
     : await freshnessByInputs(log, query.tasks.find(({ job }) => job.stage === stage)!.job.group);
   for (;;) {
     if (query.ended) throw new QueryError('USER', `Query ${query.id}, which keeps this table, has stopped.`);
     const tasks = partitions.map((partition) => ownTask(query, stage, partition));
     const stale = tasks.filter(isStale);
     if (stale.length === 0) {
-      const holders = tasks.filter(mayHoldRows);
-      return { queryId: query.id, step, locations: holders.map(({ job }) => job.stateLocation) };
+      const states = tasks
+        .filter(mayHoldRows)
+        .map(({ job, stateVersion }) => ({ location: job.stateLocation, version: stateVersion }));
+      return { queryId: query.id, step, states };
     }
     if (query.startFailure) throw errorOf(query.startFailure);
     for (const task of stale) {

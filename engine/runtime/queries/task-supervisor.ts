@@ -12,6 +12,9 @@ const FENCED_RETRY_MS = 100;
 /** A transaction's markers follow its commit well within this time. */
 const MARKER_DELAY_MS = 10_000;
 
+/** One count for all tasks, as a replaced query's file gets a new supervisor. */
+let lastStateVersion = 0;
+
 export interface SupervisorOptions {
   readonly job: QueryJob;
   /** By input topic: where the task starts if it has committed nothing, unless that is the beginning. */
@@ -39,7 +42,7 @@ export class TaskSupervisor {
   readonly startOffsets: SupervisorOptions['startOffsets'];
   readonly stores: readonly string[];
   /** Rises whenever the state may have changed. */
-  stateVersion = 0;
+  stateVersion = ++lastStateVersion;
   role: TaskRole | undefined;
   /** Whether the task has restored its state since it got its role. */
   ready = false;
@@ -174,7 +177,7 @@ export class TaskSupervisor {
   }
 
   private handle(event: JobEvent): void {
-    this.stateVersion++;
+    this.stateVersion = ++lastStateVersion;
     if (event.kind === 'ended') {
       this.options.onEvent({ kind: 'ended', failure: this.handleEnd(event.failure) });
       return;

@@ -8,6 +8,14 @@ interface Entry {
   readonly queryId: string;
   readonly reader: StateReader;
   users: number;
+  /** The reader shows the commits up to this one. */
+  version: number;
+}
+
+/** A task's state, and the `stateVersion` that a read must show at the least. */
+export interface VersionedState {
+  readonly location: StateLocation;
+  readonly version: number;
 }
 
 export interface Lease {
@@ -20,9 +28,13 @@ export class ReaderCache {
   /** Least recently used first. */
   private readonly entries = new Map<string, Entry>();
 
-  lease(queryId: string, location: StateLocation): Lease {
+  lease(queryId: string, { location, version }: VersionedState): Lease {
     const name = nameOf(location);
-    const entry = this.entries.get(name) ?? { queryId, reader: openExisting(location), users: 0 };
+    const entry = this.entries.get(name) ?? { queryId, reader: openExisting(location), users: 0, version: 0 };
+    if (version > entry.version) {
+      entry.reader.catchUp();
+      entry.version = version;
+    }
     this.entries.delete(name);
     this.entries.set(name, entry);
     entry.users++;

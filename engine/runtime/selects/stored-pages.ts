@@ -23,13 +23,13 @@ export function selectionOf({ keys, range, windowStart, asOfMs }: Search, shape:
 
 /** Refuses a time that any of the tasks has forgotten, before a client has seen part of an answer. */
 export function checkVersionsKept(
-  { queryId, step, locations }: StoredStep,
+  { queryId, step, states }: StoredStep,
   asOfMs: number | undefined,
   readers: ReaderCache,
 ): void {
   if (asOfMs === undefined) return;
-  for (const location of locations) {
-    const lease = readers.lease(queryId, location);
+  for (const state of states) {
+    const lease = readers.lease(queryId, state);
     try {
       checkAsOf(step, lease.reader, asOfMs);
     } finally {
@@ -40,13 +40,13 @@ export function checkVersionsKept(
 
 /** The selected rows in this node's state files. */
 export function* storedPages(
-  { queryId, step, locations }: StoredStep,
+  { queryId, step, states }: StoredStep,
   selection: StoreSelection,
   readers: ReaderCache,
   context: CompileContext,
 ): Generator<readonly StoredRow[], void> {
-  for (const location of locations) {
-    const lease = readers.lease(queryId, location);
+  for (const state of states) {
+    const lease = readers.lease(queryId, state);
     try {
       yield* readStoredRows(step, lease.reader, selection, context);
     } finally {

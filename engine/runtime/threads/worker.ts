@@ -2,9 +2,12 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { openLog } from '../../log/open.js';
 import { loadPlugins } from '../../plugins/load.js';
 import { openRegistry } from '../../registry/open.js';
+import { yieldToRequests } from './priority.js';
 import { TaskHost, type HostCommand, type WorkerSetup } from './task-host.js';
 
 // The entry point of a worker thread. It is told to close once all its jobs have ended.
+
+yieldToRequests();
 
 const port = parentPort!;
 const { address, serverSettings } = workerData as WorkerSetup;

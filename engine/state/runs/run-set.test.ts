@@ -136,3 +136,23 @@ test('a reader tries again when a commit deletes the block that it was about to 
   onTestFinished(() => spy.mockRestore());
   expect(store.reader.get('s', keyOf(1)).toString()).toBe('new');
 });
+
+test('a reader that is told when to catch up shows those commits, and follows on where its runs were merged away', () => {
+  const { reader, write } = openStore();
+  const valueOf = (id) => reader.get('s', keyOf(id))?.toString();
+  write([[1, 'first']]);
+  reader.catchUp();
+  expect(valueOf(1)).toBe('first');
+  write([[1, 'second']]);
+  expect(valueOf(1)).toBe('first');
+  reader.catchUp();
+  expect(valueOf(1)).toBe('second');
+  write([[1, 'third']]);
+  expect(reader.atOneCommit(() => valueOf(1))).toBe('third');
+
+  write([[2, 'unread']]);
+  reader.catchUp();
+  expect(valueOf(3)).toBeUndefined();
+  for (let commit = 0; commit < 100; commit++) write([[2, 'merged']]);
+  expect(valueOf(2)).toBe('merged');
+});
