@@ -12,8 +12,11 @@ import { LogError, type Fetched, type PartitionWrite, type Position } from '../l
 import type { Database } from './database.js';
 import { requirePartition, type Partition } from './topics.js';
 
-/** Neighbouring batches are merged up to this size, so that many tiny appends read back as few rows. */
-const MERGED_BYTES = 8 * 1024;
+/**
+ * Neighbouring batches are merged up to this size, so that many tiny appends read back as few rows. A merge
+ * rewrites them under the write lock: at 8 KiB, that doubled the latency of a steady stream.
+ */
+const MERGED_BYTES = 1024;
 /** Only batches stored within one such period are merged, as merging makes the older look younger. */
 const MERGE_PERIOD_MS = 3_600_000;
 /** Bounds how long one deletion holds the write lock. */

@@ -51,7 +51,7 @@ describe('the embedded log', () => {
     );
     await Promise.all(writes.map((each) => log.append([each])));
     const { batches } = await log.fetch(start, 1e9);
-    expect(batches.length).toBeLessThan(10);
+    expect(batches.length).toBeLessThan(writes.length / 40);
     expect(decodeBatches(batches)).toEqual(
       writes.map((each, offset) => ({ ...decodeBatches(each.batches)[0], offset })),
     );
