@@ -11,6 +11,7 @@ import { sendSteadily, type Answers, type Question } from './steady-requests.js'
 
 const PER_SECOND = 10_000;
 const PER_SECOND_UNDER_BACKLOG = 2000;
+const WARM_UP_SECONDS = 12;
 const SECONDS = 5;
 const BACKLOG_SECONDS = 3;
 
@@ -78,8 +79,7 @@ async function measure(
   const server = await ServerProcess.start(dataDir, '--set', `millrace.worker.threads=${threads}`);
   try {
     const url = new URL('/query-stream', server.url);
-    // To warm up.
-    await sendSteadily(url, PER_SECOND / 2, SECONDS, ask);
+    await sendSteadily(url, PER_SECOND / 2, WARM_UP_SECONDS, ask);
     const idle = await sendSteadily(url, PER_SECOND, SECONDS, ask);
     // The slowest query, whose backlog outlasts the measurement.
     await server.execute(`SET 'auto.offset.reset'='earliest'; ${NEXMARK_QUERIES.q16}`);

@@ -2,6 +2,7 @@ import Database from 'better-sqlite3';
 import { messageOf } from '../types/errors.js';
 import type { ChangeBatch, KeyRange } from './change-batch.js';
 import { MissingBlock, type Blocks } from './runs/block.js';
+import { RecentBlocks } from './runs/recent-blocks.js';
 import { NO_RUNS, RunSet } from './runs/run-set.js';
 
 /** "MRST" in ASCII. */
@@ -49,8 +50,9 @@ export class StateFile {
   private readonly sets = new Map<string, RunSet>();
   /** After `catchUp`, the stores whose listing has been read since. */
   private followed: Set<string> | undefined;
+  private readonly recent = new RecentBlocks((id) => this.loadBlock(id));
   private readonly blocks: Blocks = {
-    read: (id) => this.valueOf<Buffer>('block', id) ?? this.missing(id),
+    read: (id) => (this.isWriter ? this.loadBlock(id) : this.recent.read(id)),
     add: (bytes) => Number(this.statement('addBlock').run(bytes).lastInsertRowid),
     delete: (firstId, lastId) => void this.statement('deleteBlocks').run(firstId, lastId),
   };
@@ -173,6 +175,7 @@ export class StateFile {
 
   close(): void {
     this.forgetSets();
+    this.recent.clear();
     this.database.close();
   }
 
@@ -201,7 +204,9 @@ export class StateFile {
     this.sets.clear();
   }
 
-  private missing(id: number): never {
+  private loadBlock(id: number): Buffer {
+    const block = this.valueOf<Buffer>('block', id);
+    if (block !== undefined) return block;
     throw new MissingBlock(`The state file ${this.database.name} is damaged: it lacks block ${id}.`);
   }
 

@@ -1,4 +1,4 @@
-import type { FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 
 /** Who a credential says that its bearer is. */
 export interface Identity {
@@ -16,12 +16,17 @@ export interface Caller {
 
 export const ANONYMOUS: Caller = { role: 'readonly' };
 
-const callers = new WeakMap<FastifyRequest, Caller>();
+const CALLER = Symbol('caller');
+
+/** Gives the app's requests a place for their caller. */
+export function addCallers(app: FastifyInstance): void {
+  app.decorateRequest(CALLER, null);
+}
 
 export function setCaller(request: FastifyRequest, caller: Caller): void {
-  callers.set(request, caller);
+  request.setDecorator(CALLER, caller);
 }
 
 export function callerOf(request: FastifyRequest): Caller {
-  return callers.get(request) ?? ANONYMOUS;
+  return request.getDecorator<Caller | null>(CALLER) ?? ANONYMOUS;
 }

@@ -5,7 +5,7 @@ import { ApiError } from '../instance-api.js';
 import { AccessSetting as S } from '../settings/access-settings.js';
 import type { Access } from './access.js';
 import { BrowserRules, isFromBrowser } from './browsers.js';
-import { ANONYMOUS, setCaller, type Caller } from './caller.js';
+import { addCallers, ANONYMOUS, setCaller, type Caller } from './caller.js';
 import { needOf, type Need } from './route-needs.js';
 
 /** The caller of a server that has no authentication. */
@@ -21,6 +21,7 @@ export function guardRoutes(
   const browsers = new BrowserRules(access.settings, listener);
   const { checksClients, checksNodes } = access.authenticator;
   const needs = new Map<string, Need>();
+  addCallers(app);
   app.addHook('onRoute', ({ method, url }) => {
     for (const each of [method].flat()) needs.set(`${each} ${url}`, needOf(each, url));
   });

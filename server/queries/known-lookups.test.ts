@@ -19,7 +19,13 @@ async function openTables() {
     for (const literal of literals) results.push((await rig.pull(sql.replace('?', literal))).flat());
     return results;
   };
-  return { rig, pullAll, hits: () => find.mock.results.filter(({ value }) => value !== undefined).length };
+  return {
+    rig,
+    pullAll,
+    clock,
+    find,
+    hits: () => find.mock.results.filter(({ value }) => value !== undefined).length,
+  };
 }
 
 test('a plan serves other keys, with its own filters and in any order of key columns', async () => {
@@ -59,4 +65,19 @@ test('a command ends the life of every plan', async () => {
   await rig.run('DROP TABLE t; CREATE TABLE t AS SELECT id, COUNT(*) AS n FROM s GROUP BY id;');
   await rig.engine.drain();
   expect(await pullAll('SELECT n FROM t WHERE id = ?;', 1)).toEqual([[1]]);
+});
+
+test('one request renews an ageing plan, while the others go on with it', async () => {
+  const { rig, pullAll, clock, find, hits } = await openTables();
+  const pull = (id) => rig.pull(`SELECT n FROM t WHERE id = ${id};`);
+  const lastStep = () => find.mock.results.at(-1).value.plan.steps.at(-1);
+  await pullAll('SELECT n FROM t WHERE id = ?;', 1, 2);
+  const compiled = lastStep();
+
+  clock.mockReturnValue(performance.now() + 600);
+  expect(await Promise.all([1, 2, 0].map(pull))).toEqual([[[10]], [[20]], [[40]]]);
+  expect(hits()).toBe(3);
+  clock.mockReturnValue(performance.now() + 450);
+  await pull(1);
+  expect(lastStep()).toBe(compiled);
 });

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { conjunctsOf } from '../../engine/plan/expr-walk.js';
 import type { Expr } from '../../engine/plan/expr.js';
 import type { Step, StoreScanStep } from '../../engine/plan/steps.js';
@@ -9,6 +10,8 @@ const MAX_PLANS = 1000;
 const MAX_SQL_CHARS = 4000;
 /** Topics and schemas can change without a command. */
 const MAX_AGE_MS = 1000;
+/** One request plans again early, so that all those under way need not do so at once. */
+const RENEWAL_AGE_MS = MAX_AGE_MS / 2;
 const MAX_INTEGER = 2 ** 31 - 1;
 
 const WHERE = /\sWHERE\s+(?![^]*\sWHERE\s)/i;
@@ -28,7 +31,8 @@ interface Template {
   readonly planned: PlannedSelect;
   /** For each key column, which literal gives it. */
   readonly places: readonly number[];
-  readonly expiresAtMs: number;
+  readonly learntAtMs: number;
+  isBeingRenewed: boolean;
 }
 
 export function lookupOf({
@@ -60,7 +64,12 @@ export class KnownLookups {
   /** `basis` is the last command that was applied. */
   find({ form, literals }: Lookup, basis: number): PlannedSelect | undefined {
     const template = basis === this.basis ? this.templates.get(form) : undefined;
-    if (template === undefined || performance.now() > template.expiresAtMs) return undefined;
+    if (template === undefined) return undefined;
+    const ageMs = performance.now() - template.learntAtMs;
+    if (ageMs > (template.isBeingRenewed ? MAX_AGE_MS : RENEWAL_AGE_MS)) {
+      template.isBeingRenewed = true;
+      return undefined;
+    }
     const { planned, places } = template;
     const { plan } = planned;
     const scan = { ...(plan.steps[0] as StoreScanStep), keys: [places.map((place) => literals[place]!)] };
@@ -100,10 +109,17 @@ export class KnownLookups {
       .map((step): Step =>
         'input' in step && step.input === where.name ? { ...step, input: where.input } : { ...step },
       );
+    const keyless = {
+      ...planned,
+      plan: { ...planned.plan, steps: unfiltered.with(0, { ...scan, keys: [] }) },
+    };
+    const known = this.templates.get(lookup.form)?.planned;
     this.templates.set(lookup.form, {
-      planned: { ...planned, plan: { ...planned.plan, steps: unfiltered } },
+      // The known plan's code is warm.
+      planned: known !== undefined && isDeepStrictEqual(known, keyless) ? known : keyless,
       places,
-      expiresAtMs: performance.now() + MAX_AGE_MS,
+      learntAtMs: performance.now(),
+      isBeingRenewed: false,
     });
   }
 }
