@@ -2,6 +2,7 @@
 import { Command } from 'commander';
 import { explainError } from '../server/api-errors.js';
 import { MILLRACE_VERSION } from '../server/version.js';
+import { registerBackupCommands } from './backup-commands.js';
 import { tolerateClosedOutput } from './closed-output.js';
 import { registerLoadCommand } from './load-command.js';
 import { registerMigrationsCommand } from './migrations-command.js';
@@ -24,6 +25,7 @@ registerServerCommand(program);
 registerMigrationsCommand(program);
 registerTestCommand(program);
 registerLoadCommand(program);
+registerBackupCommands(program);
 
 try {
   await program.parseAsync();

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { pino, type Logger } from 'pino';
+import { destination, pino, type Logger } from 'pino';
 import { jarWarning } from '../engine/plugins/load.js';
 import { messageOf, UsageError } from '../engine/types/errors.js';
 import { loadAccess } from '../server/access/access.js';
@@ -14,6 +14,7 @@ import { readServerConfig, type ServerFlags } from './server-config.js';
 import { tuneRuntime } from './tune-runtime.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+const MAX_WAITING_LOG_BYTES = 16 << 20;
 
 /** Resolves once a signal or `/ksql/terminate` has stopped the server. */
 export async function runServer(flags: ServerFlags): Promise<void> {
@@ -57,7 +58,14 @@ function nextStopSignal(): Promise<string> {
 /** Prints readable lines to a terminal, and JSON lines to anything else. */
 async function createLogger(settings: ServerSettings): Promise<Logger> {
   const options = { level: settings.get('millrace.log.level'), ...maskingOptions(settings.values) };
-  if (!process.stdout.isTTY) return pino(options);
+  if (!process.stdout.isTTY) {
+    // A full disk must not end the server. Lines wait for room, up to a limit.
+    const output = destination({ sync: true, maxLength: MAX_WAITING_LOG_BYTES });
+    return pino(
+      options,
+      output.on('error', () => undefined),
+    );
+  }
   const { build } = await import('pino-pretty');
   return pino(options, build({ sync: true, ignore: 'pid,hostname' }));
 }

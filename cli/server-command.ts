@@ -1,4 +1,4 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { ServerFlags } from './server-config.js';
 
 export function registerServerCommand(program: Command): void {
@@ -6,12 +6,7 @@ export function registerServerCommand(program: Command): void {
     .command('server')
     .description('run the server until it is interrupted')
     .option('--port <number>', 'the port to listen on, or 0 for any free one (default: 8088)', parsePort)
-    .option(
-      '--data-dir <folder>',
-      'where topics, state and statements are kept',
-      parsePath,
-      './millrace-data',
-    )
+    .addOption(dataDirOption('where topics, state and statements are kept'))
     .option(
       '--bootstrap-servers <hosts>',
       'keep topics on this Kafka cluster: host:port, separated by commas',
@@ -34,6 +29,10 @@ export function registerServerCommand(program: Command): void {
     });
 }
 
+export function dataDirOption(description: string): Option {
+  return new Option('--data-dir <folder>', description).argParser(parsePath).default('./millrace-data');
+}
+
 function collect(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, text];
 }
@@ -48,7 +47,7 @@ function parseHosts(text: string): string {
   return text;
 }
 
-function parsePath(text: string): string {
+export function parsePath(text: string): string {
   if (text === '') throw new InvalidArgumentError('The path is empty.');
   return text;
 }

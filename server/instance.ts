@@ -1,5 +1,6 @@
 import { openEngine } from '../engine/runtime/engine.js';
 import type { Engine } from '../engine/runtime/engine-api.js';
+import { lockDataDir } from '../engine/runtime/folder/lock.js';
 import { UsageError } from '../engine/types/errors.js';
 import { mayEnd } from './access/statement-rights.js';
 import { badRequest, ErrorCode, explainError, forbidden, stopping } from './api-errors.js';
@@ -10,7 +11,6 @@ import { CommandRunner } from './commands/command-runner.js';
 import { createProcessingLogStream, createProcessingLogTopic } from './commands/processing-log.js';
 import { terminateCluster, topicMatcher } from './commands/terminate-cluster.js';
 import { TopicCache } from './commands/topic-cache.js';
-import { lockDataDir } from './data-lock.js';
 import {
   ApiError,
   type Health,

@@ -9,7 +9,7 @@ import { checkPermissions } from './check-permissions.js';
 import type { Cluster, NodeView } from './cluster/cluster-api.js';
 import { Membership } from './cluster/membership.js';
 import { Roster } from './cluster/roster.js';
-import { openLogOfFolder } from './data-folder.js';
+import { openLogOfFolder } from './folder/open-log.js';
 import type { Engine, EngineOptions } from './engine-api.js';
 import { Inserter } from './inserter.js';
 import { logAddressOf } from './log-address.js';

@@ -1,5 +1,6 @@
 import { RegistryError } from '../formats/schemas.js';
 import { LogError } from '../log/log.js';
+import { StorageError } from '../state/state-format.js';
 import { DataError, messageOf, UsageError } from '../types/errors.js';
 import type { QueryFault } from './engine-api.js';
 
@@ -61,6 +62,7 @@ function typeOf(error: unknown): QueryFault['type'] {
   if (error instanceof DataError || error instanceof UsageError) return 'USER';
   if (error instanceof RegistryError) return error.code === 'unavailable' ? 'SYSTEM' : 'USER';
   if (error instanceof LogError) return error.code === 'unknown_topic' ? 'USER' : 'SYSTEM';
+  if (error instanceof StorageError) return 'SYSTEM';
   // Errors of SQLite and of the file system carry a code.
   return error instanceof Error && 'code' in error ? 'SYSTEM' : 'UNKNOWN';
 }

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import type { LogAddress } from '../log/log.js';
 import type { Settings } from '../types/settings.js';
+import { LOG_FILE } from './folder/layout.js';
 
-export const EMBEDDED_LOG_FILE = 'log.db';
 const CLIENT_PREFIX = 'ksql.streams.';
 
 /** Kafka if the settings name brokers, else the data folder's log, else one in memory. */
@@ -13,7 +13,5 @@ export function logAddressOf(settings: Settings, dataDir: string | undefined): L
       .map(([name, value]) => [name.slice(CLIENT_PREFIX.length), value] as const);
     return { kind: 'kafka', settings: Object.fromEntries(client) };
   }
-  return dataDir === undefined
-    ? { kind: 'memory' }
-    : { kind: 'embedded', file: join(dataDir, EMBEDDED_LOG_FILE) };
+  return dataDir === undefined ? { kind: 'memory' } : { kind: 'embedded', file: join(dataDir, LOG_FILE) };
 }

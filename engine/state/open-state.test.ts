@@ -109,18 +109,18 @@ test('a temporary state logs nothing, and opens no file until it evicts', () => 
 test('a file in a newer format is refused by name', () => {
   openTaskState(location).close();
   const database = new Database(location.path);
-  database.pragma('user_version = 2');
+  database.pragma('user_version = 9');
   database.close();
-  expect(() => openTaskState(location)).toThrow(/task\.db: it has format version 2.*newer Millrace/);
-  expect(() => openStateReader(location)).toThrow(/task\.db: it has format version 2/);
+  expect(() => openTaskState(location)).toThrow(/task\.db has format version 9.*newer Millrace/);
+  expect(() => openStateReader(location)).toThrow(/task\.db has format version 9/);
 });
 
 test('a file of another kind is refused by name', () => {
   new Database(location.path).exec('CREATE TABLE notes (text)').close();
-  expect(() => openTaskState(location)).toThrow(/task\.db: it is not a Millrace state file/);
+  expect(() => openTaskState(location)).toThrow(/task\.db is not a Millrace state file/);
   deleteState(location);
   writeFileSync(location.path, 'plain text, long enough to be read as the header of a database');
-  expect(() => openTaskState(location)).toThrow(/task\.db: file is not a database/);
+  expect(() => openTaskState(location)).toThrow(/task\.db is not a Millrace state file/);
 });
 
 test('a changelog record in a newer layout is refused', () => {

@@ -1,13 +1,20 @@
+import { crc32 } from '@node-rs/crc32';
 import Database from 'better-sqlite3';
-import { messageOf } from '../types/errors.js';
+import {
+  currentVersion,
+  describeFailure,
+  identitySql,
+  migrate,
+  sqliteCode,
+  storedVersion,
+  UnusableFile,
+} from '../sqlite/file-format.js';
 import type { ChangeBatch, KeyRange } from './change-batch.js';
 import { MissingBlock, type Blocks } from './runs/block.js';
 import { RecentBlocks } from './runs/recent-blocks.js';
 import { NO_RUNS, RunSet } from './runs/run-set.js';
+import { STATE_FORMAT, STATE_REMEDY, StorageError } from './state-format.js';
 
-/** "MRST" in ASCII. */
-const APPLICATION_ID = 0x4d525354;
-export const STATE_FORMAT_VERSION = 1;
 /** Hot entries live decoded in the stores, so SQLite needs little more than its inner pages. */
 const PAGE_CACHE_KIB = 2048;
 const WAL_LIMIT_BYTES = 64 * 1024 * 1024;
@@ -24,9 +31,8 @@ const SCHEMA = `
     header BLOB,
     listing TEXT NOT NULL DEFAULT '${NO_RUNS}'
   ) WITHOUT ROWID;
-  CREATE TABLE blocks (id INTEGER PRIMARY KEY AUTOINCREMENT, bytes BLOB NOT NULL);
-  PRAGMA application_id = ${APPLICATION_ID};
-  PRAGMA user_version = ${STATE_FORMAT_VERSION};`;
+  CREATE TABLE blocks (id INTEGER PRIMARY KEY AUTOINCREMENT, bytes BLOB NOT NULL, checksum INTEGER);
+  ${identitySql(STATE_FORMAT)}`;
 
 const SQL = {
   offset: 'SELECT changelog_offset FROM stores WHERE name = ?',
@@ -36,8 +42,8 @@ const SQL = {
     ON CONFLICT DO UPDATE SET changelog_offset = excluded.changelog_offset`,
   setContent: `INSERT INTO stores (name, header, listing) VALUES (?, ?, ?)
     ON CONFLICT DO UPDATE SET header = coalesce(excluded.header, header), listing = excluded.listing`,
-  block: 'SELECT bytes FROM blocks WHERE id = ?',
-  addBlock: 'INSERT INTO blocks VALUES (NULL, ?)',
+  block: 'SELECT bytes, checksum FROM blocks WHERE id = ?',
+  addBlock: 'INSERT INTO blocks VALUES (NULL, ?, ?)',
   deleteBlocks: 'DELETE FROM blocks WHERE id BETWEEN ? AND ?',
 } as const;
 type StatementName = keyof typeof SQL;
@@ -53,7 +59,7 @@ export class StateFile {
   private readonly recent = new RecentBlocks((id) => this.loadBlock(id));
   private readonly blocks: Blocks = {
     read: (id) => (this.isWriter ? this.loadBlock(id) : this.recent.read(id)),
-    add: (bytes) => Number(this.statement('addBlock').run(bytes).lastInsertRowid),
+    add: (bytes) => Number(this.statement('addBlock').run(bytes, crc32(bytes)).lastInsertRowid),
     delete: (firstId, lastId) => void this.statement('deleteBlocks').run(firstId, lastId),
   };
 
@@ -66,7 +72,7 @@ export class StateFile {
   static open(path: string): StateFile {
     const database = new Database(path);
     return closeOnError(database, () => {
-      const exists = holdsState(database);
+      const exists = storedVersion(database, STATE_FORMAT) > 0;
       if (!exists) database.pragma(`page_size = ${PAGE_BYTES}`);
       database.pragma('journal_mode = WAL');
       database.pragma(`wal_autocheckpoint = ${CHECKPOINT_PAGES}`);
@@ -74,19 +80,25 @@ export class StateFile {
       database.pragma(`cache_size = -${PAGE_CACHE_KIB}`);
       database.pragma(`journal_size_limit = ${WAL_LIMIT_BYTES}`);
       if (!exists) database.exec(`BEGIN; ${SCHEMA} COMMIT;`);
+      migrate(database, STATE_FORMAT);
       return new StateFile(database, true);
     });
   }
 
-  /** Gives undefined for a file whose task is still creating it. */
+  /** Gives undefined for a file whose task has yet to create or migrate it. */
   static openReadOnly(path: string): StateFile | undefined {
     const database = new Database(path, { readonly: true });
     return closeOnError(database, () => {
       database.pragma(`cache_size = -${PAGE_CACHE_KIB}`);
-      if (holdsState(database)) return new StateFile(database, false);
+      if (storedVersion(database, STATE_FORMAT) === currentVersion(STATE_FORMAT))
+        return new StateFile(database, false);
       database.close();
       return undefined;
     });
+  }
+
+  get path(): string {
+    return this.database.name;
   }
 
   /** A store's size, with entries that newer ones have replaced. */
@@ -162,14 +174,17 @@ export class StateFile {
       })();
     } catch (error) {
       this.forgetSets();
-      throw error;
+      if (sqliteCode(error) === undefined) throw error;
+      throw new StorageError(`The state file ${this.path} failed: ${describeFailure(error)}`, {
+        cause: error,
+      });
     }
   }
 
   /** One commit at FULL syncs the whole write-ahead log. A checkpoint might not, while a reader is busy. */
   sync(): void {
     this.database.pragma('synchronous = FULL');
-    this.database.pragma(`user_version = ${STATE_FORMAT_VERSION}`);
+    this.database.pragma(`user_version = ${currentVersion(STATE_FORMAT)}`);
     this.database.pragma('synchronous = NORMAL');
   }
 
@@ -205,9 +220,10 @@ export class StateFile {
   }
 
   private loadBlock(id: number): Buffer {
-    const block = this.valueOf<Buffer>('block', id);
-    if (block !== undefined) return block;
-    throw new MissingBlock(`The state file ${this.database.name} is damaged: it lacks block ${id}.`);
+    const found = this.valueOf<[bytes: Buffer, checksum: number]>('block', id);
+    if (found !== undefined && crc32(found[0]) === found[1]) return found[0];
+    const damage = `The state file ${this.path} is damaged at block ${id}. ${STATE_REMEDY}`;
+    throw found === undefined ? new MissingBlock(damage) : new StorageError(damage);
   }
 
   private valueOf<Value>(name: StatementName, parameter: string | number): Value | undefined {
@@ -219,7 +235,8 @@ export class StateFile {
     let statement = this.statements.get(name);
     if (statement === undefined) {
       statement = this.database.prepare(SQL[name]);
-      if (statement.reader) statement.pluck();
+      if (name === 'block') statement.raw();
+      else if (statement.reader) statement.pluck();
       this.statements.set(name, statement);
     }
     return statement;
@@ -231,30 +248,14 @@ export function rangeAfter(page: readonly StoredEntry[], range: KeyRange): KeyRa
   return { ...range, low: Buffer.concat([page.at(-1)![0], LOWEST_BYTE]) };
 }
 
-/** False for an empty database. Throws for one that this release must not touch. */
-function holdsState(database: Database.Database): boolean {
-  const [applicationId, version, tableCount] = database
-    .prepare('SELECT *, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version')
-    .raw()
-    .get() as [number, number, number];
-  if (applicationId === 0 && tableCount === 0) return false;
-  if (applicationId !== APPLICATION_ID) {
-    throw new Error('it is not a Millrace state file. Move it out of the data folder');
-  }
-  if (version > STATE_FORMAT_VERSION) {
-    throw new Error(
-      `it has format version ${version}, and this release reads up to ${STATE_FORMAT_VERSION}. ` +
-        'Run the newer Millrace that wrote it',
-    );
-  }
-  return true;
-}
-
 function closeOnError<Result>(database: Database.Database, setUp: () => Result): Result {
   try {
     return setUp();
   } catch (error) {
     database.close();
-    throw new Error(`Cannot open the state file ${database.name}: ${messageOf(error)}.`, { cause: error });
+    if (error instanceof UnusableFile) throw error;
+    throw new StorageError(`Cannot open the state file ${database.name}: ${describeFailure(error)}`, {
+      cause: error,
+    });
   }
 }

@@ -3,11 +3,20 @@ import { mkdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
+import {
+  describeFailure,
+  identitySql,
+  inspectFile,
+  migrate,
+  sqliteCode,
+  storedVersion,
+  UnusableFile,
+  type FileFormat,
+} from '../../sqlite/file-format.js';
 import { LogError } from '../log.js';
 
-/** "MLog" in ASCII. */
-const APPLICATION_ID = 0x4d4c6f67;
-export const FORMAT_VERSION = 1;
+/** The id is "MLog" in ASCII. */
+export const LOG_FORMAT: FileFormat = { name: 'log', applicationId: 0x4d4c6f67, migrations: [] };
 
 /** Larger pages read faster, but every small commit rewrites several of them. */
 const PAGE_BYTES = 16 * 1024;
@@ -58,8 +67,7 @@ const SCHEMA = `
     task TEXT NOT NULL,
     UNIQUE (group_name, task)
   );
-  PRAGMA application_id = ${APPLICATION_ID};
-  PRAGMA user_version = ${FORMAT_VERSION};
+  ${identitySql(LOG_FORMAT)}
 `;
 
 /** One thread's connection to a log. It never waits for a lock: a statement fails as busy instead. */
@@ -86,9 +94,11 @@ export class Database {
       const sqlite = await retryWhileBusy(() => connect(file));
       return new Database(sqlite, realpathSync(file));
     } catch (error) {
-      if (error instanceof LogError) throw error;
-      const code = sqliteCode(error) === 'SQLITE_CORRUPT' ? 'corrupt' : 'unavailable';
-      throw new LogError(code, `Cannot open the log ${file}: ${(error as Error).message}`, { cause: error });
+      if (error instanceof UnusableFile)
+        throw new LogError(error.reason === 'damaged' ? 'corrupt' : 'incompatible', error.message);
+      throw new LogError('unavailable', `Cannot open the log ${file}: ${describeFailure(error)}`, {
+        cause: error,
+      });
     }
   }
 
@@ -135,7 +145,7 @@ export class Database {
     const code = sqliteCode(error);
     if (code === undefined) return error as Error;
     const kind = code.startsWith('SQLITE_CORRUPT') ? 'corrupt' : 'unavailable';
-    const message = `The log ${this.file ?? 'in memory'} failed: ${(error as Error).message}`;
+    const message = `The log ${this.file ?? 'in memory'} failed: ${describeFailure(error)}`;
     return new LogError(kind, message, { cause: error });
   }
 
@@ -148,10 +158,6 @@ export class Database {
     if (statement === undefined) this.statements.set(sql, (statement = this.sqlite.prepare(sql)));
     return statement;
   }
-}
-
-function sqliteCode(error: unknown): string | undefined {
-  return error instanceof Sqlite.SqliteError ? error.code : undefined;
 }
 
 export function isBusy(error: unknown): boolean {
@@ -172,10 +178,10 @@ export async function retryWhileBusy<Result>(attempt: () => Result): Promise<Res
 }
 
 function connect(file: string): Sqlite.Database {
-  if (statSync(file, { throwIfNoEntry: false })?.size) inspectReadOnly(file);
+  inspectFile(file, LOG_FORMAT);
   const sqlite = new Sqlite(file, { timeout: 0 });
   try {
-    const blank = checkIdentity(sqlite, file) === 'blank';
+    const blank = storedVersion(sqlite, LOG_FORMAT) === 0;
     if (blank) sqlite.pragma(`page_size = ${PAGE_BYTES}`);
     sqlite.pragma('journal_mode = WAL');
     sqlite.pragma('synchronous = FULL');
@@ -187,53 +193,15 @@ function connect(file: string): Sqlite.Database {
     if (blank) {
       sqlite.exec('BEGIN IMMEDIATE');
       // Another thread may have got here first.
-      if (checkIdentity(sqlite, file) === 'blank') createSchema(sqlite);
+      if (storedVersion(sqlite, LOG_FORMAT) === 0) createSchema(sqlite);
       sqlite.exec('COMMIT');
     }
+    migrate(sqlite, LOG_FORMAT);
     return sqlite;
   } catch (error) {
     sqlite.close();
     throw error;
   }
-}
-
-/** Closing a writable connection can checkpoint, which would change a file that is to be refused. */
-function inspectReadOnly(file: string): void {
-  const sqlite = new Sqlite(file, { readonly: true, timeout: 0 });
-  try {
-    checkIdentity(sqlite, file);
-  } catch (error) {
-    // A crash while the file was being made leaves a journal, which only a writer can roll back.
-    if (!sqliteCode(error)?.startsWith('SQLITE_READONLY')) throw error;
-  } finally {
-    sqlite.close();
-  }
-}
-
-function checkIdentity(sqlite: Sqlite.Database, file: string): 'blank' | 'ours' {
-  const foreign = `${file} is not a Millrace log. Move it away, or choose another data folder.`;
-  let identity;
-  try {
-    identity = sqlite
-      .prepare(
-        `SELECT application_id AS application, user_version AS version,
-           (SELECT count(*) FROM sqlite_schema) AS objects
-         FROM pragma_application_id, pragma_user_version`,
-      )
-      .get() as { application: number; version: number; objects: number };
-  } catch (error) {
-    throw sqliteCode(error) === 'SQLITE_NOTADB' ? new LogError('incompatible', foreign) : error;
-  }
-  const { application, version, objects } = identity;
-  if (application === 0 && version === 0 && objects === 0) return 'blank';
-  if (application !== APPLICATION_ID) throw new LogError('incompatible', foreign);
-  if (version > FORMAT_VERSION) {
-    throw new LogError(
-      'incompatible',
-      `${file} has log format ${version}, and this Millrace reads up to ${FORMAT_VERSION}. Upgrade Millrace to open it.`,
-    );
-  }
-  return 'ours';
 }
 
 function createSchema(sqlite: Sqlite.Database): void {

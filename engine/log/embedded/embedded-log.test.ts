@@ -107,7 +107,7 @@ describe('the embedded log', () => {
         await (await openWithTopic(file)).close();
         alter(file, 'PRAGMA user_version = 2');
       },
-      'has log format 2',
+      'has format version 2',
     ],
   ])('refuses %s by name, and leaves it untouched', async (_, make, reason) => {
     const file = scratchFile();

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { LogError, type Log, type TopicSpec } from '../../log/log.js';
 import { storesOf } from '../../plan/stores-of.js';
@@ -7,16 +7,11 @@ import { deleteState, openStateReader } from '../../state/open-state.js';
 import type { StateLocation } from '../../state/task-state.js';
 import { internalReplicas } from '../../types/service.js';
 import { numberSetting, type Settings } from '../../types/settings.js';
+import { readJsonFile, writeJsonFile } from '../folder/json-file.js';
+import { QUERY_MANIFEST, STATE_FOLDER } from '../folder/layout.js';
+import { QUERY_MANIFEST_FORMAT } from '../folder/query-manifest.js';
 import { isQueryTopic, serviceFolder, type QueryNames } from '../names.js';
 import type { Stage } from '../../plan/stages.js';
-
-/** Lists a query's groups, as the log cannot. It is written first and deleted last, so a crash hides nothing. */
-const MANIFEST = 'query.json';
-
-interface Manifest {
-  readonly version: 1;
-  readonly groups: readonly string[];
-}
 
 /** The internal topics and state folders of all queries, at one moment. */
 export interface Inventory {
@@ -38,7 +33,7 @@ export class QueryStorage {
     private readonly settings: Settings,
     dataDir: string | undefined,
   ) {
-    this.root = dataDir === undefined ? undefined : join(dataDir, 'state', serviceFolder(settings));
+    this.root = dataDir === undefined ? undefined : join(dataDir, STATE_FOLDER, serviceFolder(settings));
   }
 
   stateLocation(names: QueryNames, stage: string, partition: number): StateLocation {
@@ -114,22 +109,20 @@ export class QueryStorage {
 
   private groupsOf(folder: string): readonly string[] {
     if (this.root === undefined) return this.memoryGroups.get(folder) ?? [];
-    const path = join(this.root, folder, MANIFEST);
-    return existsSync(path) ? (JSON.parse(readFileSync(path, 'utf8')) as Manifest).groups : [];
+    const path = join(this.root, folder, QUERY_MANIFEST);
+    return existsSync(path) ? readJsonFile(path, QUERY_MANIFEST_FORMAT).groups : [];
   }
 
   private rememberGroups(folder: string, added: readonly string[]): void {
     const known = this.groupsOf(folder);
     if (added.every((group) => known.includes(group))) return;
-    const manifest: Manifest = { version: 1, groups: [...new Set([...known, ...added])] };
+    const groups = [...new Set([...known, ...added])];
     if (this.root === undefined) {
-      this.memoryGroups.set(folder, manifest.groups);
+      this.memoryGroups.set(folder, groups);
       return;
     }
-    const path = join(this.root, folder, MANIFEST);
     mkdirSync(join(this.root, folder), { recursive: true });
-    writeFileSync(`${path}.new`, JSON.stringify(manifest), { flush: true });
-    renameSync(`${path}.new`, path);
+    writeJsonFile(join(this.root, folder, QUERY_MANIFEST), QUERY_MANIFEST_FORMAT, { groups });
   }
 
   private async queryTopics(): Promise<string[]> {

@@ -1,7 +1,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { temporaryFolder, testInstance } from '../../server/test-support/test-server.js';
+import { temporaryFolder, testInstance } from '../../../server/test-support/test-server.js';
 
 test("the embedded log's folder is refused for Kafka", async () => {
   const folder = temporaryFolder();
@@ -13,7 +13,7 @@ test("the embedded log's folder is refused for Kafka", async () => {
 
 test.each([
   ['{"version":1,"clusterId":"abc"}', 'was made for the Kafka cluster abc'],
-  ['{"version":2,"clusterId":"abc"}', 'a newer Millrace wrote it'],
+  ['{"version":2,"clusterId":"abc"}', 'has format version 2'],
   ['{"vers', 'Cannot read'],
 ])('a folder with the claim %s is refused for the embedded log', async (claim, message) => {
   const folder = temporaryFolder();

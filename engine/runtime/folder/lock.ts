@@ -1,7 +1,8 @@
 import { mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import Database from 'better-sqlite3';
-import { messageOf, UsageError } from '../engine/types/errors.js';
+import { messageOf, UsageError } from '../../types/errors.js';
+import { LOCK_FILE } from './layout.js';
 
 /**
  * Creates the folder if need be and claims it until the result is called. The claim is SQLite's lock on
@@ -11,7 +12,7 @@ export function lockDataDir(dataDir: string): () => void {
   let lock: Database.Database | undefined;
   try {
     mkdirSync(dataDir, { recursive: true });
-    lock = new Database(join(dataDir, 'lock'), { timeout: 0 });
+    lock = new Database(join(dataDir, LOCK_FILE), { timeout: 0 });
     lock.pragma('journal_mode = MEMORY');
     lock.exec('BEGIN EXCLUSIVE');
     return () => lock?.close();
