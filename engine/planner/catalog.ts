@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { SourceKind } from '../../parser/ast.js';
 import type { Position } from '../log/log.js';
 import type { PhysicalPlan, StartAt } from '../plan/steps.js';
@@ -111,6 +112,18 @@ export class Catalog {
     return [...this.sources.values()].filter((other) => other.madeFrom.includes(source));
   }
 
+  /** What makes this catalog equal to another. */
+  changesTo(other: Catalog): CatalogChange[] {
+    return [
+      ...missing(this.queries, other.queries).map((id) => ({ kind: 'dropQuery', id }) as const),
+      ...missing(this.sources, other.sources).map((name) => ({ kind: 'dropSource', name }) as const),
+      ...missing(this.types, other.types).map((name) => ({ kind: 'dropType', name }) as const),
+      ...changed(this.types, other.types).map(([name, type]) => ({ kind: 'putType', name, type }) as const),
+      ...changed(this.sources, other.sources).map(([, source]) => ({ kind: 'putSource', source }) as const),
+      ...changed(this.queries, other.queries).map(([, query]) => ({ kind: 'putQuery', query }) as const),
+    ];
+  }
+
   apply(change: CatalogChange): void {
     switch (change.kind) {
       case 'putSource':
@@ -138,4 +151,15 @@ export class Catalog {
         break;
     }
   }
+}
+
+function missing(before: ReadonlyMap<string, unknown>, after: ReadonlyMap<string, unknown>): string[] {
+  return [...before.keys()].filter((key) => !after.has(key));
+}
+
+function changed<Item>(
+  before: ReadonlyMap<string, Item>,
+  after: ReadonlyMap<string, Item>,
+): [string, Item][] {
+  return [...after].filter(([key, item]) => !isDeepStrictEqual(before.get(key), item));
 }

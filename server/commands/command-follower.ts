@@ -1,4 +1,6 @@
 import { EventEmitter, once } from 'node:events';
+import { LogError } from '../../engine/log/log.js';
+import type { CatalogChange } from '../../engine/planner/catalog.js';
 import type { Engine } from '../../engine/runtime/engine-api.js';
 import { ErrorCode, explainError } from '../api-errors.js';
 import { ApiError, type InstanceOptions } from '../instance-api.js';
@@ -6,6 +8,7 @@ import type { CommandLog, LoggedRecord } from './command-log.js';
 import { UnusableRecord, type Command, type CommandRecord } from './command-record.js';
 import { CommandState } from './command-state.js';
 import { QueryDriver } from './query-driver.js';
+import { latestSnapshot, type Snapshot } from './snapshot.js';
 
 /** A broker may acknowledge a record a moment before it shows it to readers. */
 const UNSEEN_RETRY_MS = 20;
@@ -32,7 +35,11 @@ export class CommandFollower {
   heldUntilMs = -Infinity;
   /** Called when another node terminates the cluster. */
   onTerminated: () => void = () => undefined;
+  /** The `upTo` of the latest snapshot that this node has seen. */
+  snapshotOffset = 0;
   private nextOffset = 0;
+  /** Some of the records before it were trimmed unread. */
+  private skippedUpTo = 0;
   private live = false;
   private closed = false;
   private lastStep: Promise<unknown> = Promise.resolve();
@@ -73,7 +80,10 @@ export class CommandFollower {
       if (this.stall || this.closed) return;
       const startedMs = performance.now();
       try {
-        for await (const logged of this.commandLog.read(this.nextOffset)) await this.take(logged);
+        for await (const logged of this.commandLog.read(this.nextOffset)) {
+          if (logged.offset > this.nextOffset) await this.skipTrimmed();
+          if (logged.offset >= this.nextOffset) await this.take(logged);
+        }
         this.currentAtMs = startedMs;
         this.readFault = undefined;
       } catch (error) {
@@ -96,6 +106,11 @@ export class CommandFollower {
         await this.nextRecord(UNSEEN_RETRY_MS);
         await this.read();
       }
+      if (outcome.offset === undefined && offset < this.skippedUpTo)
+        throw new LogError(
+          'unavailable',
+          'The command log was compacted before this node read its own record',
+        );
     } catch (error) {
       // Only the answer may have been lost.
       await this.read().catch(() => undefined);
@@ -112,6 +127,11 @@ export class CommandFollower {
     await once(this.progress, 'read', { signal }).catch(() => undefined);
   }
 
+  /** The state between two records. */
+  snapshot(): Promise<Snapshot> {
+    return this.inOrder(() => Promise.resolve({ upTo: this.nextOffset, state: this.state.toStored() }));
+  }
+
   retryQueries(): Promise<void> {
     return this.inOrder(() => this.queries.retry(this.state.catalog));
   }
@@ -121,10 +141,22 @@ export class CommandFollower {
     this.unwatch?.();
   }
 
-  private inOrder(step: () => Promise<void>): Promise<void> {
+  private inOrder<Result>(step: () => Promise<Result>): Promise<Result> {
     const done = this.lastStep.then(step);
     this.lastStep = done.catch(() => undefined);
     return done;
+  }
+
+  /** Kafka's markers leave gaps too. Without a snapshot, the next record shows that others are lost. */
+  private async skipTrimmed(): Promise<void> {
+    const { commandLog, state } = this;
+    const first = await commandLog.firstOffset();
+    const snapshot = first > this.nextOffset ? await latestSnapshot(commandLog.read(first)) : undefined;
+    if (snapshot === undefined || snapshot.upTo < first) return;
+    const restore = (): void => state.restore(snapshot.state);
+    const note = (error: Error): void => this.report('catch up with the command log', error);
+    await this.change(this.live ? state.changesTo(snapshot.state) : [], restore, note);
+    this.nextOffset = this.skippedUpTo = this.snapshotOffset = snapshot.upTo;
   }
 
   private async take(logged: LoggedRecord): Promise<void> {
@@ -135,7 +167,9 @@ export class CommandFollower {
         'Restore the data from a backup.',
       );
     }
-    if (this.state.counts(logged)) {
+    if (record.kind === 'snapshot') {
+      if (record.part === record.parts - 1) this.snapshotOffset = Math.max(this.snapshotOffset, record.upTo);
+    } else if (this.state.counts(logged)) {
       const outcome = this.outcomes.get(record.id);
       if (outcome) outcome.offset = offset;
       this.heldUntilMs = performance.now() + (record.holdMs ?? -Infinity);
@@ -146,17 +180,25 @@ export class CommandFollower {
     this.progress.emit('read');
   }
 
-  /** Readers take no lock, so the catalog lists a query only while the engine has it. */
   private async carryOut(command: Command, offset: number, own: Outcome | undefined): Promise<void> {
     const note = (error: Error): void => {
       if (own) own.fault ??= error;
       else this.report(`carry out the command ${command.commandId}`, error);
     };
-    for (const change of command.changes)
-      if (change.kind === 'putQuery') await this.queries.start(change.query).catch(note);
-    this.state.apply({ offset, record: command });
-    for (const change of command.changes) await this.queries.follow(change).catch(note);
+    await this.change(command.changes, () => this.state.apply({ offset, record: command }), note);
     if (command.startsAfresh && !own) this.onTerminated();
+  }
+
+  /** Readers take no lock, so the catalog lists a query only while the engine has it. */
+  private async change(
+    changes: readonly CatalogChange[],
+    apply: () => void,
+    note: (error: Error) => void,
+  ): Promise<void> {
+    for (const change of changes)
+      if (change.kind === 'putQuery') await this.queries.start(change.query).catch(note);
+    apply();
+    for (const change of changes) await this.queries.follow(change).catch(note);
   }
 
   private stallOn(cause: UnusableRecord): void {

@@ -14,7 +14,7 @@ export function commandTopicOf(serviceId: string): string {
   return `_millrace-${serviceId}-commands`;
 }
 
-/** The topic that holds every change to the catalog, in order and for ever. */
+/** The topic that holds the changes to the catalog, in order, and snapshots in place of the old ones. */
 export class CommandLog {
   private constructor(
     private readonly log: Log,
@@ -39,6 +39,14 @@ export class CommandLog {
     for await (const { offset, value } of readRecords(log, { topic, partition: 0, offset: from })) {
       yield { offset, record: decodeCommandRecord(value, `Record ${offset} of the topic ${topic}`) };
     }
+  }
+
+  async firstOffset(): Promise<number> {
+    return (await this.log.offsets(this.topic))[0]!.start;
+  }
+
+  trim(before: number): Promise<void> {
+    return this.log.trim({ topic: this.topic, partition: 0, offset: before });
   }
 
   /** Resolves with the record's offset once it is durable. */

@@ -11,6 +11,8 @@ export interface SystemChange {
   readonly systemSettings?: Settings;
   /** The cluster is terminated: the statuses, query numbers and system settings before it are forgotten. */
   readonly startsAfresh?: true;
+  /** The server runs it only once, so its id is kept when its status is forgotten. */
+  readonly onceOnly?: true;
 }
 
 /** A statement that took effect, with all that replay needs: it never parses or plans. */
@@ -38,6 +40,17 @@ export interface TurnRecord {
   readonly kind: 'turn';
 }
 
+/** A piece of a snapshot's JSON. It is outside the order of the other records. */
+export interface SnapshotPart {
+  readonly kind: 'snapshot';
+  /** The same in all its parts. */
+  readonly snapshot: string;
+  readonly upTo: number;
+  readonly part: number;
+  readonly parts: number;
+  readonly text: string;
+}
+
 /** Records of version 1 have none of these, and always count. */
 interface Ordering {
   /** Lets a writer know its own record. */
@@ -48,7 +61,7 @@ interface Ordering {
   readonly holdMs?: number;
 }
 
-export type CommandRecord = (Command | TopicsDeleted | TurnRecord) & Ordering;
+export type CommandRecord = (Command | TopicsDeleted | TurnRecord | SnapshotPart) & Ordering;
 
 /** Reading it again does not help. */
 export class UnusableRecord extends UsageError {}
@@ -63,13 +76,18 @@ export function decodeCommandRecord(bytes: Buffer | null, place: string): Comman
   if (typeof stored?.version !== 'number') throw damaged(place);
   checkVersion(place, 'command format', stored.version, COMMAND_FORMAT_VERSION);
   if (stored.kind === 'topicsDeleted' || stored.kind === 'turn') return { ...stored, kind: stored.kind };
+  if (stored.kind === 'snapshot' && typeof stored.text === 'string') return stored as unknown as SnapshotPart;
   if (stored.kind !== 'command' || !Array.isArray(stored.changes)) throw damaged(place);
   const command = stored as unknown as Command;
-  for (const change of command.changes) {
+  checkPlans(command.changes, place);
+  return command;
+}
+
+export function checkPlans(changes: readonly CatalogChange[], place: string): void {
+  for (const change of changes) {
     if (change.kind !== 'putQuery') continue;
     checkVersion(`${place} (query ${change.query.id})`, 'plan', change.query.plan.version, PLAN_VERSION);
   }
-  return command;
 }
 
 function parseObject(bytes: Buffer | null): Record<string, unknown> | null {

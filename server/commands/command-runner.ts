@@ -7,6 +7,7 @@ import { ApiError, type InstanceOptions } from '../instance-api.js';
 import { CommandFollower } from './command-follower.js';
 import type { CommandLog } from './command-log.js';
 import type { CommandState } from './command-state.js';
+import { compactIfDue } from './compaction.js';
 import { Groundwork } from './groundwork.js';
 import { Overtaken, Turn } from './turn.js';
 
@@ -106,7 +107,7 @@ export class CommandRunner {
 
   /** Calls `work` with the latest catalog, and again whenever another node overtakes it. */
   takeTurn<Result>(work: (turn: Turn) => Promise<Result>): Promise<Result> {
-    const done = this.lastTurn.then(() => this.race(work));
+    const done = this.lastTurn.then(() => this.race(work)).finally(() => this.compact());
     this.lastTurn = done.catch(() => undefined);
     return done;
   }
@@ -143,6 +144,13 @@ export class CommandRunner {
     }
   }
 
+  /** After a failure, the next turn tries again. */
+  private async compact(): Promise<void> {
+    await compactIfDue(this.follower, this.engine.log.distributed).catch((error: unknown) => {
+      if (!this.closed) this.onFault('Cannot compact the command log', error);
+    });
+  }
+
   /** Resolves with the offset of a last record that holds the turn no longer. */
   private async awaitFreeTurn(deadlineMs: number): Promise<number> {
     while (performance.now() < deadlineMs) {
@@ -162,7 +170,7 @@ export class CommandRunner {
     this.failure = undefined;
     if (error === undefined) return;
     const { status, message } = asApiError(error);
-    this.state.statuses.set(commandId, { status: 'ERROR', message, queryId: null });
+    this.state.noteStatus(commandId, { status: 'ERROR', message, queryId: null });
     // A topic that Kafka refuses is the statement's fault, and says nothing of this node's health.
     if (status >= 500) this.failure = message;
   };

@@ -63,7 +63,8 @@ export async function createProcessingLogStream(
   );
   const commandId = `stream/${quoteName(source.name)}/create`;
   const { state, follower } = commands;
-  const isSettled = (): boolean => state.statuses.has(commandId) || state.catalog.sources.has(source.name);
+  const isSettled = (): boolean =>
+    state.onceOnly.has(commandId) || state.statuses.has(commandId) || state.catalog.sources.has(source.name);
   if (isSettled() || follower.stall || (await log.describeTopic(source.layout.topic)) === undefined) return;
   await commands.takeTurn(async (turn) => {
     if (isSettled()) return;
@@ -71,6 +72,7 @@ export async function createProcessingLogStream(
       planned: { ...plainCommand(commandId, 'Stream created'), changes: [{ kind: 'putSource', source }] },
       statement: source.statement,
       settings: {},
+      onceOnly: true,
       nextQuerySequence: state.querySequence,
     });
   });

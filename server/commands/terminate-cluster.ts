@@ -1,6 +1,6 @@
 import { schemaTypeOf } from '../../engine/formats/languages.js';
 import { subjectOf } from '../../engine/formats/schemas.js';
-import type { CatalogChange, Source } from '../../engine/planner/catalog.js';
+import { Catalog, type Source } from '../../engine/planner/catalog.js';
 import { compilePattern } from '../../engine/log/internal-topics.js';
 import { UsageError } from '../../engine/types/errors.js';
 import type { Entity } from '../instance-api.js';
@@ -42,12 +42,8 @@ export async function terminateCluster(
   turn: Turn,
   isDoomed: TopicMatcher,
 ): Promise<Entity> {
-  const { sources, queries, types } = commands.catalog;
-  const changes: CatalogChange[] = [
-    ...[...queries.keys()].map((id) => ({ kind: 'dropQuery', id }) as const),
-    ...[...sources.keys()].map((name) => ({ kind: 'dropSource', name }) as const),
-    ...[...types.keys()].map((name) => ({ kind: 'dropType', name }) as const),
-  ];
+  const { sources } = commands.catalog;
+  const changes = commands.catalog.changesTo(new Catalog());
   // What no query made cannot be made again, so no pattern reaches it.
   const doomed = [...sources.values()].filter(
     ({ origin, layout }) => origin === 'derived' && isDoomed(layout.topic),
