@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { formatStatement } from './format.js';
-import { splitStatements } from './split.js';
+import { tokenize } from './lexer.js';
+import { scanStatements, splitStatements } from './split.js';
 import { statement } from './test-support/arbitraries.js';
+import { endOf, Semicolon } from './tokens.js';
 
 it('gives each statement its text and offset, without the comments around it', () => {
   expect(splitStatements('-- a;\n SHOW /* ; */ STREAMS ;; DROP ${x} -- b')).toEqual([
@@ -28,4 +30,22 @@ it('recovers generated statements from their script', () => {
   const recovers = (texts, between) =>
     void expect(splitStatements(texts.join(between)).map(({ text }) => text)).toEqual(texts);
   fc.assert(fc.property(fc.array(statement.map(formatStatement), { maxLength: 4 }), gap, recovers));
+});
+
+it('cuts any text where the lexer does, and its size bounds the tokens', () => {
+  const piece = fc.constantFrom(...'\'"`;;-/*\n\r \uFEFF\va1e.é$>'.split(''), '--', '/*', '*/', '${a}');
+  const agrees = (script) => {
+    const groups = [[]];
+    for (const token of tokenize(script)) {
+      groups.at(-1).push(token);
+      if (token.tokenType === Semicolon) groups.push([]);
+    }
+    const lexed = groups.filter(([first]) => first && first.tokenType !== Semicolon);
+    const scanned = [...scanStatements(script)];
+    expect(scanned.map(({ start, text }) => [start, start + text.length])).toEqual(
+      lexed.map((tokens) => [tokens[0].startOffset, endOf(tokens.at(-1))]),
+    );
+    scanned.forEach(({ size }, index) => expect(size).toBeGreaterThanOrEqual(lexed[index].length));
+  };
+  fc.assert(fc.property(fc.string({ unit: piece, maxLength: 30 }), agrees), { numRuns: 3000 });
 });

@@ -1,7 +1,3 @@
-import type { IToken } from 'chevrotain';
-import { tokenize } from './lexer.js';
-import { endOf, Semicolon } from './tokens.js';
-
 export interface StatementText {
   /** From the statement's first token to its last, which is its `;` if it has one. */
   readonly text: string;
@@ -11,29 +7,55 @@ export interface StatementText {
   readonly terminated: boolean;
 }
 
+export interface MeasuredStatement extends StatementText {
+  /** Its characters without spaces and comments, and with one for all that is in a pair of quotes. It has no more tokens. */
+  readonly size: number;
+}
+
+const SPACES = ' \t\r\n\f\uFEFF';
+const QUOTES = '\'"`';
+const LINE_END = /[\r\n]|$/g;
+
 /** Cuts a script into statements without parsing them, so it never throws. A lone `;` is no statement. */
 export function splitStatements(script: string): StatementText[] {
-  const statements: StatementText[] = [];
-  const add = (start: number, last: IToken): void => {
-    statements.push({
-      text: script.slice(start, endOf(last)),
-      start,
-      terminated: last.tokenType === Semicolon,
-    });
-  };
-  const tokens = tokenize(script);
-  let start: number | undefined;
-  for (const token of tokens) {
-    if (token.tokenType !== Semicolon) {
-      start ??= token.startOffset;
-    } else if (start !== undefined) {
-      add(start, token);
-      start = undefined;
+  return Array.from(scanStatements(script), ({ text, start, terminated }) => ({ text, start, terminated }));
+}
+
+/** Makes no tokens, which take a hundred times the memory of their text. A test holds it to the lexer. */
+export function* scanStatements(script: string): Generator<MeasuredStatement> {
+  let [start, end, size] = [0, 0, 0];
+  for (let at = 0; at < script.length;) {
+    const skipped = endOfBlank(script, at);
+    if (skipped > at) {
+      at = skipped;
+    } else if (script[at] === ';') {
+      at++;
+      if (size > 0) yield { text: script.slice(start, at), start, terminated: true, size: size + 1 };
+      size = 0;
+    } else {
+      if (size++ === 0) start = at;
+      at = end = endOfCode(script, at);
     }
   }
-  const last = tokens.at(-1);
-  if (start !== undefined && last !== undefined) add(start, last);
-  return statements;
+  if (size > 0) yield { text: script.slice(start, end), start, terminated: false, size };
+}
+
+/** The end of the space or comment at a place, or else that place. */
+function endOfBlank(script: string, at: number): number {
+  if (SPACES.includes(script[at]!)) return at + 1;
+  if (script.startsWith('--', at)) {
+    LINE_END.lastIndex = at;
+    return LINE_END.exec(script)!.index;
+  }
+  const close = script.startsWith('/*', at) ? script.indexOf('*/', at + 2) : -1;
+  return close < 0 ? at : close + 2;
+}
+
+/** A doubled quote reads as two quoted texts in a row. What is never closed runs to the end. */
+function endOfCode(script: string, at: number): number {
+  if (script.startsWith('/*', at)) return script.length;
+  if (!QUOTES.includes(script[at]!)) return at + 1;
+  return script.indexOf(script[at]!, at + 1) + 1 || script.length;
 }
 
 /** Whether a statement is a query, for clients that pick its route without parsing it. */

@@ -8,6 +8,9 @@ import { Keyword as K } from './tokens.js';
 
 const REFERENCE = /\$\{([A-Za-z0-9_@]+)\}/g;
 
+/** Of all the values that are put into one statement. */
+const MAX_FILLED_CHARS = 16 << 20;
+
 type Variables = ReadonlyMap<string, string>;
 
 /**
@@ -18,6 +21,7 @@ type Variables = ReadonlyMap<string, string>;
 export function substituteVariables(text: string, variables: Variables): string {
   if (variables.size === 0 || !text.includes('${')) return text;
   const values = new Map([...variables].map(([name, value]) => [name.toUpperCase(), value]));
+  checkGrowth(text, values);
   const tokens = joinWordsWithVariables(tokenize(text));
   let result = '';
   let copiedUpTo = 0;
@@ -35,6 +39,15 @@ export function substituteVariables(text: string, variables: Variables): string 
     }
   });
   return result + text.slice(copiedUpTo);
+}
+
+function checkGrowth(text: string, values: Variables): void {
+  let filled = 0;
+  for (const [, name = ''] of text.matchAll(REFERENCE)) filled += values.get(name.toUpperCase())?.length ?? 0;
+  if (filled <= MAX_FILLED_CHARS) return;
+  throw new SqlError(`The statement's variables add more than ${MAX_FILLED_CHARS} characters to it`, {
+    hint: 'Use fewer or shorter ones.',
+  });
 }
 
 function fill(image: string, values: Variables, escape: (value: string) => string): string {

@@ -1,3 +1,5 @@
 import fc from 'fast-check';
 
-fc.configureGlobal({ seed: Number(process.env.MILLRACE_TEST_SEED ?? 1) });
+// `npm run soak` raises the scale.
+const scale = Number(process.env.MILLRACE_FUZZ_SCALE ?? 1);
+fc.configureGlobal({ seed: Number(process.env.MILLRACE_TEST_SEED ?? 1), numRuns: 100 * scale });

@@ -49,7 +49,7 @@ export interface RunningServer {
   close(): Promise<void>;
 }
 
-const MAX_BODY_BYTES = 64 * 1024 * 1024;
+const MAX_BODY_BYTES = 16 * 1024 * 1024;
 const MAX_PATH_PART_CHARS = 1024;
 
 export async function startServer(instance: Instance, options: ServerOptions): Promise<RunningServer> {

@@ -4,7 +4,7 @@ import type { Expr, ExprOf, Lambda } from '../plan/expr.js';
 import { findCaster, keepValue, mapFrom } from '../types/cast.js';
 import { equalValues } from '../types/compare.js';
 import { booleanSetting, type Settings } from '../types/settings.js';
-import { formatType, type MapType } from '../types/sql-type.js';
+import { formatType, isComposite, type MapType } from '../types/sql-type.js';
 import type { Value } from '../types/value.js';
 import { writeArithmetic, writeNegation } from './arithmetic-code.js';
 import { callSiteOf, findOverload } from './calls.js';
@@ -148,11 +148,10 @@ function writeCall(expr: ExprOf<'call'>, body: FunctionBody): Operand {
   const implementation = body.constant(prepareScalar(overload, expr, body.context.settings));
   const args = expr.args.map((arg) => writeArgument(arg, body));
   const call = `${implementation}(${args.map(({ name }) => name).join(', ')})`;
-  return body.attempt(
-    overload.nulls === 'propagate' ? nullIfAnyNull(args, call) : call,
-    true,
-    expr.function.name,
-  );
+  const write = (): Operand =>
+    body.attempt(overload.nulls === 'propagate' ? nullIfAnyNull(args, call) : call, true, expr.function.name);
+  const { type } = expr;
+  return type.kind === 'STRING' || type.kind === 'BYTES' || isComposite(type) ? body.weighed(write) : write();
 }
 
 /** A constant argument that cannot be prepared, such as a bad pattern, fails each row that reaches it. */

@@ -1,6 +1,10 @@
 import { DataError, messageOf } from '../types/errors.js';
 import { isStandard } from '../types/settings.js';
+import { ITEM_WEIGHT, MAX_WEIGHT, weightOf } from '../types/value-weight.js';
 import type { CompileContext } from './context.js';
+
+const WEIGHT = '$weight';
+const TOO_HEAVY = `The expression builds more than ${MAX_WEIGHT} bytes of values for one row`;
 
 /** A variable of generated code that holds an evaluated expression. */
 export interface Operand {
@@ -28,7 +32,7 @@ export class FunctionBody {
   }
 
   source(): string {
-    return this.lines.join('\n');
+    return [`let ${WEIGHT} = 0;`, ...this.lines].join('\n');
   }
 
   write(line: string): void {
@@ -58,6 +62,14 @@ export class FunctionBody {
     this.write(`if (${condition}) { ${this.failure(this.constant(message))} }`);
   }
 
+  /** Each function limits its own result. This limits them all together, however often a lambda repeats them. */
+  weighed(write: () => Operand): Operand {
+    this.failIf(`${WEIGHT} > ${MAX_WEIGHT}`, TOO_HEAVY);
+    const result = write();
+    this.write(`${WEIGHT} += ${this.constant(weightOf)}(${result.name});`);
+    return result;
+  }
+
   /** A failure in what `write` generates is reported, and makes the result NULL. */
   nullOnFailure(write: () => Operand): Operand {
     const result = this.define('null', true);
@@ -77,7 +89,10 @@ export class FunctionBody {
     this.failureLabel = undefined;
     this.lambdaParams = new Map([...lambdaParams, ...added]);
     this.write(`const ${name} = (${added.map(([, param]) => param.name).join(', ')}) => {`);
-    this.write(`return ${write().name}; };`);
+    const firstLine = this.lines.length;
+    const result = this.weighed(write);
+    // Each statement counts too, so that lambdas within lambdas end.
+    this.write(`${WEIGHT} += ${ITEM_WEIGHT + this.lines.length - firstLine}; return ${result.name}; };`);
     this.failureLabel = failureLabel;
     this.lambdaParams = lambdaParams;
     return { name, nullable: false };

@@ -1,8 +1,16 @@
+import { DataError } from '../types/errors.js';
+import { slowWork } from '../types/slow-work.js';
+
 export type TextMatcher = (text: string) => boolean;
 
 /** A pattern is a list of UTF-16 units and these two wildcards. */
 const ANY_RUN = -1;
 const ANY_CHARACTER = -2;
+
+/** How many characters one match may read again, which takes some tenths of a second. */
+const MAX_REREAD = 50_000_000;
+/** For a longer text than this, V8's search can take the product of the two lengths. */
+const MAX_NATIVE_LENGTH = 250;
 
 const LINE_BREAK = /[\n\r\u0085\u2028\u2029]/;
 
@@ -46,7 +54,8 @@ function substringMatcher(tokens: readonly number[]): TextMatcher | undefined {
   const openStart = tokens[0] === ANY_RUN;
   const openEnd = tokens.at(-1) === ANY_RUN;
   const units = tokens.slice(Number(openStart), tokens.length - Number(openEnd));
-  if (units.some((unit) => unit < 0 || isLineBreak(unit))) return undefined;
+  if (units.length > MAX_NATIVE_LENGTH || units.some((unit) => unit < 0 || isLineBreak(unit)))
+    return undefined;
   const part = units.map((unit) => String.fromCharCode(unit)).join('');
   if (openStart && openEnd) return (text) => text.includes(part) && !LINE_BREAK.test(text);
   if (openStart) return (text) => text.endsWith(part) && !LINE_BREAK.test(text);
@@ -63,6 +72,7 @@ function matchTokens(tokens: readonly number[], text: string): boolean {
   let position = 0;
   let afterRun = -1;
   let runEnd = 0;
+  let reread = 0;
   while (position < text.length) {
     const token = tokens[next];
     const unit = text.charCodeAt(position);
@@ -77,6 +87,9 @@ function matchTokens(tokens: readonly number[], text: string): boolean {
       position += widthAt(text, position);
     } else {
       if (afterRun < 0 || isLineBreak(text.charCodeAt(runEnd))) return false;
+      if ((reread += position - runEnd) > text.length) slowWork.wasDone = true;
+      if (reread > MAX_REREAD)
+        throw new DataError('The pattern takes too long on this text. Shorten what follows its %');
       runEnd += widthAt(text, runEnd);
       next = afterRun;
       position = runEnd;

@@ -4,7 +4,7 @@ import { compareValues, equalValues, identityOf } from '../types/compare.js';
 import { isComposite, type SqlType } from '../types/sql-type.js';
 import type { FunctionBody, Operand } from './function-body.js';
 import { likeMatcher, varyingLikeMatcher } from './like.js';
-import { checkLogicOperands, comparisonResult, logicResult } from './null-rules.js';
+import { checkLogicOperands, comparisonResult, logicResult, nullIfAnyNull } from './null-rules.js';
 
 /** Generates the code of an operand. */
 export type WriteOperand = (expr: Expr, body: FunctionBody) => Operand;
@@ -79,11 +79,17 @@ export function writeLike(expr: ExprOf<'like'>, body: FunctionBody, write: Write
   const fixedPattern = constantValue(expr.pattern);
   if (typeof fixedPattern === 'string') {
     const matches = body.constant(likeMatcher(fixedPattern, expr.escape));
-    return logicResult(body, [text], 'LIKE', `${matches}(${text.name})`);
+    return likeResult(body, [text], matches);
   }
   const pattern = write(expr.pattern, body);
   const matches = body.constant(varyingLikeMatcher(expr.escape));
-  return logicResult(body, [text, pattern], 'LIKE', `${matches}(${text.name}, ${pattern.name})`);
+  return likeResult(body, [text, pattern], matches);
+}
+
+/** A match fails if it takes too long. */
+function likeResult(body: FunctionBody, operands: readonly Operand[], matches: string): Operand {
+  const call = `${matches}(${operands.map(({ name }) => name).join(', ')})`;
+  return logicResult(body, operands, 'LIKE', body.attempt(nullIfAnyNull(operands, call), true, 'LIKE').name);
 }
 
 export function writeLogical(expr: ExprOf<'logical'>, body: FunctionBody, write: WriteOperand): Operand {

@@ -39,8 +39,9 @@ export class Inserter {
   ) {}
 
   async check(row: InsertedRow): Promise<void> {
-    encode(row, this.codecs.check.get(row.layout) ?? (await this.prepare(row.layout, 'check')));
-    headersOf(row);
+    const codec = this.codecs.check.get(row.layout) ?? (await this.prepare(row.layout, 'check'));
+    encode(row, codec);
+    codec.writer.checkSize(headersOf(row));
   }
 
   async insert(rows: readonly InsertedRow[]): Promise<void> {

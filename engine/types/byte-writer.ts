@@ -11,7 +11,11 @@ export class ByteWriter implements ByteSource {
   view: DataView;
   length = 0;
 
-  constructor(capacity = 256) {
+  /** `checkGrowth` may throw, to refuse the room for that many bytes in all. */
+  constructor(
+    capacity = 256,
+    private readonly checkGrowth?: (bytes: number) => void,
+  ) {
     this.bytes = Buffer.allocUnsafe(capacity);
     this.view = viewOf(this.bytes);
   }
@@ -87,6 +91,7 @@ export class ByteWriter implements ByteSource {
   }
 
   private grow(count: number): void {
+    this.checkGrowth?.(this.length + count);
     const larger = borrowBuffer(Math.max(this.bytes.length * 2, this.length + count));
     this.bytes.copy(larger, 0, 0, this.length);
     returnBuffer(this.bytes);

@@ -1,3 +1,5 @@
+import { withinLimits } from './type-size.js';
+
 export type PrimitiveKind =
   'BOOLEAN' | 'INTEGER' | 'BIGINT' | 'DOUBLE' | 'STRING' | 'BYTES' | 'DATE' | 'TIME' | 'TIMESTAMP';
 
@@ -36,15 +38,15 @@ export function decimal(precision: number, scale: number): DecimalType {
 }
 
 export function arrayOf(item: SqlType): ArrayType {
-  return { kind: 'ARRAY', item };
+  return withinLimits({ kind: 'ARRAY', item });
 }
 
 export function mapOf(key: SqlType, value: SqlType): MapType {
-  return { kind: 'MAP', key, value };
+  return withinLimits({ kind: 'MAP', key, value });
 }
 
 export function structOf(fields: readonly Field[]): StructType {
-  return { kind: 'STRUCT', fields };
+  return withinLimits({ kind: 'STRUCT', fields });
 }
 
 export function isNumeric(type: SqlType): boolean {

@@ -10,10 +10,19 @@ export class ServerProcess {
   ) {}
 
   /** Resolves once the server listens. Paths are relative to the checkout's root. */
-  static async start(dataDir: string, ...flags: string[]): Promise<ServerProcess> {
+  static start(dataDir: string, ...flags: string[]): Promise<ServerProcess> {
+    return ServerProcess.startUnder([process.execPath], dataDir, ...flags);
+  }
+
+  /** `launcher` is the command line up to the script, such as Node with flags of its own. */
+  static async startUnder(
+    launcher: readonly string[],
+    dataDir: string,
+    ...flags: string[]
+  ): Promise<ServerProcess> {
     const main = process.env.MILLRACE_TEST_MAIN ?? 'dist/cli/main.js';
-    const args = [main, 'server', '--port', '0', '--data-dir', dataDir, ...flags];
-    const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'pipe'] });
+    const args = [...launcher.slice(1), main, 'server', '--port', '0', '--data-dir', dataDir, ...flags];
+    const child = spawn(launcher[0]!, args, { stdio: ['ignore', 'pipe', 'pipe'] });
     let errors = '';
     child.stderr.on('data', (chunk: Buffer) => (errors += chunk.toString()));
     const url = await new Promise<string>((resolve, reject) => {

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { insertScale } from '../../engine/planner/statements/insert-values.js';
 import type { InsertedRow } from '../../engine/runtime/engine-api.js';
 import { messageOf } from '../../engine/types/errors.js';
 import { SqlError } from '../../parser/errors.js';
@@ -157,10 +158,12 @@ async function prepareAll(
   { statements, done, node }: Progress,
 ): Promise<Prepared[]> {
   const prepared: Prepared[] = [];
+  const weigh = insertScale();
   for (let index = done; index < statements.length; index++) {
     const parsed = statements[index]!;
     try {
       const action = await prepare({ services, sandbox, parsed, node });
+      if (action?.kind === 'insert') action.rows.forEach(weigh);
       if (action !== undefined) prepared.push({ index, text: maskStatement(parsed.text), action });
       if (action?.kind === 'assert' && !action.expected) break;
     } catch (error) {

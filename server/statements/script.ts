@@ -5,12 +5,13 @@ import type { Statement } from '../../parser/ast.js';
 import { SqlError } from '../../parser/errors.js';
 import { parseStatement } from '../../parser/parse.js';
 import { renderError } from '../../parser/render-error.js';
-import { splitStatements } from '../../parser/split.js';
+import { scanStatements } from '../../parser/split.js';
 import { substituteVariables } from '../../parser/variables.js';
 import { badRequest, ErrorCode, explainError } from '../api-errors.js';
 import { maskMistake, maskScript, maskStatement } from '../secrets/masking.js';
 import { ApiError, type StatementRequest } from '../instance-api.js';
 import type { RequestSettings } from '../settings/request-settings.js';
+import { RequestSize } from './request-size.js';
 
 /** What SET, ALTER SYSTEM and DEFINE have left by the time that a statement runs. */
 interface Session {
@@ -46,16 +47,23 @@ export async function parseRequest(
   const script = request.sql;
   const parsed: ParsedStatement[] = [];
   let session = openSession(request, plainSettings);
-  for (const { text: written, start } of splitStatements(script)) {
+  const size = new RequestSize();
+  size.addSession(session.variables);
+  // All are measured first, so that a refusal is quick, and an error never has to quote what is too large.
+  for (const statement of scanStatements(script)) size.addStatement(statement);
+  for (const { text: written, start } of scanStatements(script)) {
     let text = written;
     let statement: Statement | undefined;
     try {
       if (booleanSetting(session.settings.all, 'ksql.variable.substitution.enable', true)) {
         text = substituteVariables(written, session.variables);
       }
+      size.addFilledText(text);
       statement = parseStatement(text);
       parsed.push({ statement, text, script, start, ...session });
-      session = advance(session, statement);
+      const next = advance(session, statement);
+      if (next !== session) size.addSession(next.variables);
+      session = next;
     } catch (error) {
       throw statementError({ text, script, start, statement }, error);
     }

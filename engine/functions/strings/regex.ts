@@ -1,68 +1,22 @@
-import { createRequire } from 'node:module';
-import type { Matcher, RE2JS } from 're2js';
-import { DataError, messageOf, UsageError } from '../../types/errors.js';
+import type { Matcher } from 're2js';
+import { DataError, UsageError } from '../../types/errors.js';
 import type { Value } from '../../types/value.js';
 import { scalarsIn, strict } from '../builders.js';
 import type { CallSite } from '../definition.js';
 import { checkItemCount, checkLength } from '../limits.js';
 import { memoize } from '../memoize.js';
 import { array, integer, optional, string } from '../params.js';
-import { nativeRegex } from './native-regex.js';
+import { checkPatternLength, Regex } from './compiled-regex.js';
 import { NeedsBacktracking, translateRegex } from './regex-syntax.js';
 
 const scalar = scalarsIn('REGULAR EXPRESSION');
 
-interface Regex {
-  readonly matchesEmpty: boolean;
-  matcher(text: string): Matcher;
-  /** A group of the first match. */
-  extract(text: string, group: number): string | null;
-}
-
-let engine: typeof RE2JS | undefined;
-
-function compileTranslated(translated: string): RE2JS {
-  // Loaded on first use, to keep start-up short.
-  engine ??= (createRequire(import.meta.url)('re2js') as { RE2JS: typeof RE2JS }).RE2JS;
-  try {
-    return engine.compile(translated, /\(\?<[=!]/.test(translated) ? engine.LOOKBEHINDS : 0);
-  } catch (error) {
-    // The library ends its message by quoting the pattern, which may come from a row.
-    const reason = messageOf(error).replace('error parsing regexp: ', '').split(': `')[0];
-    throw new UsageError(`The regular expression is not valid: ${reason}`);
-  }
-}
-
-/**
- * Java's `$` also matches before a final line break, which takes a lookahead to express. For one
- * line that ends in \n, RE2's multi-line `$` is the same thing. In other texts `$` is the very end.
- */
-function compile(source: string): Regex {
-  const translated = translateRegex(source, '\\z');
-  const plain = compileTranslated(translated);
-  const native = nativeRegex(translated);
-  let forEndedLine: RE2JS | undefined;
-  const matcher = (text: string): Matcher => {
-    if (!text.endsWith('\n') || text.indexOf('\n') < text.length - 1) return plain.matcher(text);
-    forEndedLine ??= compileTranslated(translateRegex(source, '(?m:$)'));
-    return forEndedLine.matcher(text);
-  };
-  return {
-    matchesEmpty: plain.matcher('').matches(),
-    matcher,
-    extract(text, group) {
-      if (native !== undefined && text.length <= native.maxLength && !text.endsWith('\n'))
-        return native.regex.exec(text)?.[group] ?? null;
-      const found = matcher(text);
-      return group >= 0 && group <= found.groupCount() && found.find() ? found.group(group) : null;
-    },
-  };
-}
-
 /** A pattern that works in ksqlDB must not quietly give NULL here. A malformed one fails each row in both. */
 function refuseBacktracking(pattern: Value | undefined): void {
+  if (typeof pattern !== 'string') return;
+  checkPatternLength(pattern);
   try {
-    if (typeof pattern === 'string') translateRegex(pattern, '\\z');
+    translateRegex(pattern, '\\z');
   } catch (error) {
     if (error instanceof NeedsBacktracking || !(error instanceof UsageError)) throw error;
   }
@@ -75,7 +29,7 @@ function withRegex<Code>(
   return {
     prepare({ constants }) {
       refuseBacktracking(constants[patternIndex]);
-      return make(memoize(compile));
+      return make(memoize((source) => new Regex(source)));
     },
   };
 }
@@ -124,8 +78,7 @@ function replaceAll(text: string, matcher: Matcher, replacement: string): string
   return result + text.slice(copied);
 }
 
-function split(text: string, regex: Regex): string[] {
-  const matcher = regex.matcher(text);
+function split(text: string, matcher: Matcher, matchesEmpty: boolean): string[] {
   const pieces: string[] = [];
   let start = 0;
   while (matcher.find()) {
@@ -134,7 +87,7 @@ function split(text: string, regex: Regex): string[] {
     start = matcher.end();
   }
   pieces.push(text.slice(start));
-  if (regex.matchesEmpty && text !== '') while (pieces.at(-1) === '') pieces.pop();
+  if (matchesEmpty && text !== '') while (pieces.at(-1) === '') pieces.pop();
   return pieces;
 }
 
@@ -168,7 +121,7 @@ export const regexFunctions = [
         0,
         (regexOf) =>
           (pattern: string, text: string, group: number = 0) =>
-            extractAll(regexOf(pattern).matcher(text), group),
+            regexOf(pattern).searchAll(text, (matcher) => extractAll(matcher, group)),
       ),
     ),
   }),
@@ -181,7 +134,7 @@ export const regexFunctions = [
       withRegex(
         1,
         (regexOf) => (text: string, pattern: string, replacement: string) =>
-          replaceAll(text, regexOf(pattern).matcher(text), replacement),
+          regexOf(pattern).searchAll(text, (matcher) => replaceAll(text, matcher, replacement)),
       ),
     ),
   }),
@@ -191,7 +144,10 @@ export const regexFunctions = [
     overloads: strict(
       [string('text'), string('pattern')],
       array(string),
-      withRegex(1, (regexOf) => (text: string, pattern: string) => split(text, regexOf(pattern))),
+      withRegex(1, (regexOf) => (text: string, pattern: string) => {
+        const regex = regexOf(pattern);
+        return regex.searchAll(text, (matcher) => split(text, matcher, regex.matchesEmpty));
+      }),
     ),
   }),
 ];

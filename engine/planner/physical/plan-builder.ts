@@ -13,8 +13,7 @@ import type { Settings } from '../../types/settings.js';
 import { formatType, type Field } from '../../types/sql-type.js';
 import { fieldsOf, type Heading, type Relation } from '../relation.js';
 import { ownHashing, type Hashing, type Partitioning } from './partitioning.js';
-
-const MAX_STEPS = 2000;
+import { PlanSize } from './plan-size.js';
 
 /** The output of a step that has been added to the plan. */
 export interface Flow {
@@ -34,6 +33,7 @@ export class PlanBuilder {
   /** The relations that have several readers. */
   shared: ReadonlySet<Relation> = new Set();
   private readonly flows = new Map<string, Flow>();
+  private readonly size = new PlanSize();
   private scope = '';
 
   constructor(
@@ -70,11 +70,8 @@ export class PlanBuilder {
         },
       );
     }
-    if (this.steps.push(step) > MAX_STEPS) {
-      throw new SqlError(`The query has more than ${MAX_STEPS} steps`, {
-        hint: 'Store a part of it with CREATE … AS SELECT, and read that.',
-      });
-    }
+    this.size.add(step);
+    this.steps.push(step);
     const flow = { name: step.name, shape: step.shape, partitioning };
     this.flows.set(step.name, flow);
     return flow;

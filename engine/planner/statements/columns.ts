@@ -12,6 +12,7 @@ import {
   type Field,
   type SqlType,
 } from '../../types/sql-type.js';
+import { withinLimits } from '../../types/type-size.js';
 import { resolveType } from '../expressions/types.js';
 import { checkKeyType } from '../query/key-type.js';
 import { SYSTEM_COLUMNS } from '../query/namespace.js';
@@ -65,6 +66,7 @@ export function declaredSchema(
     else if (marker.kind === 'headers') schema.headers.push(headerField(definition, field, schema.headers));
     else schema.keys.push(keyField(definition, field, kind));
   }
+  withinLimits({ kind: 'STRUCT', fields: storedColumns(schema) });
   return schema;
 }
 

@@ -3,6 +3,7 @@ import { SqlError, type Span } from '../../../parser/errors.js';
 import { formatName } from '../../../parser/format.js';
 import { BIGINT, type Field } from '../../types/sql-type.js';
 import type { Value } from '../../types/value.js';
+import { MAX_WEIGHT, wholeWeightOf } from '../../types/value-weight.js';
 import type { Source } from '../catalog.js';
 import { evaluateAs } from '../expressions/assign.js';
 import type { Scope } from '../expressions/scope.js';
@@ -20,7 +21,19 @@ export function planInsert(statement: InsertValues, context: PlanContext): Plann
     statement.columns.length === 0
       ? unnamedFields(statement.rows[0]!.values.length, target)
       : namedFields(statement.columns, target);
-  return { layout, rows: statement.rows.map((row) => planRow(row, fields, target, context)) };
+  const weigh = insertScale();
+  return { layout, rows: statement.rows.map((row) => weigh(planRow(row, fields, target, context))) };
+}
+
+/** The result adds up rows and returns each, or throws SqlError once they are too large to hold. */
+export function insertScale(): <Weighed extends Pick<PlannedRow, 'key' | 'values'>>(row: Weighed) => Weighed {
+  let weight = 0;
+  return (row) => {
+    if ((weight += wholeWeightOf([row.key, row.values])) <= MAX_WEIGHT) return row;
+    throw new SqlError(`The request inserts more than ${MAX_WEIGHT} bytes`, {
+      hint: 'Send its rows in several.',
+    });
+  };
 }
 
 function planRow(

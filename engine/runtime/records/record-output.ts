@@ -1,7 +1,10 @@
 import { BatchBuilder } from '../../log/batch-builder.js';
 import type { PartitionWrite } from '../../log/log.js';
+import { QueryError } from '../failure.js';
 
 const FULL_BYTES = 8 << 20;
+/** A task can commit only between records. */
+const MAX_BYTES = 1 << 30;
 
 /** The records that wait for one commit. */
 export class RecordOutput {
@@ -29,7 +32,13 @@ export class RecordOutput {
 
   grow(byteLength: number): void {
     this.byteLength += byteLength;
-    if (this.byteLength >= FULL_BYTES) this.full = true;
+    if (this.byteLength < FULL_BYTES) return;
+    this.full = true;
+    if (this.byteLength <= MAX_BYTES) return;
+    throw new QueryError(
+      'USER',
+      `One input record gave more than ${MAX_BYTES} bytes of output. Replace the query with one that filters it out, or makes fewer rows of it.`,
+    );
   }
 
   take(): PartitionWrite[] {

@@ -2,6 +2,7 @@ import type { Emit, OperatorContext } from '../../operators/operator.js';
 import type { StoredRow } from '../../operators/stored-rows.js';
 import type { PhysicalPlan, Step, StoreScanStep } from '../../plan/steps.js';
 import type { Settings } from '../../types/settings.js';
+import { slowWork } from '../../types/slow-work.js';
 import type { QueryServices } from '../queries/query-services.js';
 import { ProcessingLog } from '../records/processing-log.js';
 import { RecordContext } from '../records/record-context.js';
@@ -44,10 +45,17 @@ export class RowSteps {
     return byLastStep.get(last)!;
   }
 
-  run(queryId: string, page: readonly StoredRow[], exit: Emit): void {
+  /** Returns the rows that are left, if one may have been slow. */
+  run(queryId: string, page: readonly StoredRow[], exit: Emit): readonly StoredRow[] | undefined {
     this.processingLog.queryId = queryId;
     this.exit = exit;
-    for (const { key, row, timeMs } of page) this.emit(key, row, null, timeMs);
+    slowWork.wasDone = false;
+    let done = 0;
+    while (done < page.length && !slowWork.wasDone) {
+      const { key, row, timeMs } = page[done++]!;
+      this.emit(key, row, null, timeMs);
+    }
     this.exit = undefined;
+    return done < page.length ? page.slice(done) : undefined;
   }
 }

@@ -49,11 +49,12 @@ export class TablePull implements ResultStream {
     const { id, steps, log } = this.options;
     try {
       let deadline = performance.now() + SLICE_MS;
+      let rest: readonly StoredRow[] | undefined;
       for (let done = false; !done && !this.closed;) {
-        const page = results.limitReached
+        const page: typeof rest = results.limitReached
           ? undefined
-          : (this.localPages.next().value ?? (await this.nextRemotePage()));
-        if (page !== undefined) steps.run(id, page, results.emit);
+          : (rest ?? this.localPages.next().value ?? (await this.nextRemotePage()));
+        rest = page && steps.run(id, page, results.emit);
         done = page === undefined;
         if (steps.processingLog.count > 0) await steps.processingLog.append(log);
         while ((done || results.full) && !results.empty && !this.closed) yield results.takeChunk();

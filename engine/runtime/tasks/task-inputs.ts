@@ -1,5 +1,6 @@
 import { SchemaNotLoaded } from '../../formats/framed.js';
 import type { Log, Position } from '../../log/log.js';
+import { slowWork } from '../../types/slow-work.js';
 import { isOutage, OUTAGE_RETRY_MS } from '../failure.js';
 import type { Backlog } from '../records/backlog.js';
 import type { RecordContext } from '../records/record-context.js';
@@ -127,7 +128,8 @@ export class TaskInputs {
 
   private deliverSome(outlet: Outlet): boolean {
     const { cursors } = this;
-    for (let count = 0; count < RECORDS_BETWEEN_CLOCK_READS; count++) {
+    slowWork.wasDone = false;
+    for (let count = 0; count < RECORDS_BETWEEN_CLOCK_READS && !slowWork.wasDone; count++) {
       if (outlet.full) return false;
       if (this.backlog.resume()) return true;
       let earliest: InputCursor | undefined;
