@@ -7,6 +7,7 @@ import { benchKafka } from './kafka.js';
 import { benchLoad } from './load.js';
 import { benchPeers } from './peers/bench-peers.js';
 import { benchSpill } from './spill.js';
+import { benchStress } from './stress/bench-stress.js';
 
 const { values: flags } = parseArgs({
   options: {
@@ -14,6 +15,8 @@ const { values: flags } = parseArgs({
     spill: { type: 'boolean', default: false },
     load: { type: 'boolean', default: false },
     peers: { type: 'boolean', default: false },
+    stress: { type: 'string' },
+    minutes: { type: 'string', default: '30' },
     queries: { type: 'string' },
     engines: { type: 'string' },
     measures: { type: 'string' },
@@ -26,7 +29,7 @@ const { values: flags } = parseArgs({
   },
 });
 
-function wholeNumber(flag: 'records' | 'runs' | 'peer-runs' | 'threads', least: number): number {
+function wholeNumber(flag: 'records' | 'runs' | 'peer-runs' | 'threads' | 'minutes', least: number): number {
   const value = Number(flags[flag]);
   if (Number.isInteger(value) && value >= least) return value;
   console.error(`--${flag} needs a whole number of ${least} or more, not "${flags[flag]}".`);
@@ -46,12 +49,22 @@ const threads = flags.spill ? 0 : wholeNumber('threads', 0);
 const scratch = mkdtempSync(join(tmpdir(), 'millrace-bench-'));
 try {
   console.log(`${cpus()[0]?.model}, worker threads: ${threads}, Node ${process.version}`);
-  console.log(
-    `${records.toLocaleString('en')} records, ${spellRuns(runs)}${peerRuns === runs ? '' : `; for the peers, ${spellRuns(peerRuns)}`}\n`,
-  );
-  const bench = flags.load ? benchLoad : flags.spill ? benchSpill : flags.kafka ? benchKafka : benchEmbedded;
   const options = { records, runs, threads, scratch };
-  await (flags.peers ? benchPeers(options, { ...flags, peerRuns }) : bench(options));
+  if (flags.stress !== undefined) {
+    await benchStress(options, flags.stress, wholeNumber('minutes', 1));
+  } else {
+    console.log(
+      `${records.toLocaleString('en')} records, ${spellRuns(runs)}${peerRuns === runs ? '' : `; for the peers, ${spellRuns(peerRuns)}`}\n`,
+    );
+    const bench = flags.load
+      ? benchLoad
+      : flags.spill
+        ? benchSpill
+        : flags.kafka
+          ? benchKafka
+          : benchEmbedded;
+    await (flags.peers ? benchPeers(options, { ...flags, peerRuns }) : bench(options));
+  }
 } finally {
   rmSync(scratch, { recursive: true });
 }

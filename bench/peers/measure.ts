@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log } from '../../engine/log/log.js';
+import { residentMib } from '../stress/usage.js';
 import { digestOnKafka, type Digest } from './digest.js';
 import type { Engine, Job, RunningJob } from './engine.js';
 
@@ -37,11 +38,10 @@ export async function measure(
       sleep(START_LIMIT_MS, -Infinity, { ref: false }),
     ]);
     const { firstMs, lastMs } = await commitTimes(running, job.output, log, startedAtMs + limitMs);
-    const peakKib = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${running.pid}/status`, 'utf8'))![1];
     figures = {
       seconds: (lastMs - startedAtMs) / 1000,
       firstOutputSeconds: (firstMs - running.launchedAtMs) / 1000,
-      peakMib: Number(peakKib) / 1024,
+      peakMib: residentMib(running.pid, 'VmHWM'),
     };
   } finally {
     await running.stop();
