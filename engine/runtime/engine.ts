@@ -47,6 +47,8 @@ export async function openEngine(given: EngineOptions): Promise<Engine> {
   });
   const schemas = openRegistry(log, settings);
   const pool = createPool({ log, schemas, serverSettings: settings }, address, dataDir !== undefined);
+  // Tasks may come at any time, from a statement or a node that fails, and should not wait for threads to connect.
+  if (log.distributed && options.willListen) pool.startAll();
   const storage = new QueryStorage(log, settings, dataDir);
   const membership = new Membership(log, options);
   const services: QueryServices = {

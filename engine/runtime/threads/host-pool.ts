@@ -56,6 +56,10 @@ export class HostPool {
     return { start: (job, listener) => this.start(host, job, listener), release: () => void host.seats-- };
   }
 
+  startAll(): void {
+    for (const host of this.hosts) this.linkTo(host);
+  }
+
   /** Only once every job has ended. */
   async close(): Promise<void> {
     await Promise.all(this.hosts.flatMap(({ link }) => link?.close() ?? []));
