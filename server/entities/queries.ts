@@ -143,9 +143,18 @@ export function describeQuery({ engine }: Services, facts: QueryFacts, node: str
   };
 }
 
-export async function listQueries(services: Services): Promise<EntityBody> {
+export async function listQueries(services: Services, node: string): Promise<EntityBody> {
   await services.engine.cluster.refresh();
-  return { '@type': 'queries', queries: allFacts(services).map(summariseQuery) };
+  const all = allFacts(services);
+  // ksqlDB's summary has no field for an error.
+  const warnings = all.flatMap(({ id, status = [] }) => {
+    const latest = errorsOf(
+      status.filter(({ state }) => state === 'ERROR'),
+      node,
+    ).at(-1);
+    return latest ? { message: `Query ${id} is failing: ${latest.errorMessage}` } : [];
+  });
+  return { '@type': 'queries', queries: all.map(summariseQuery), warnings };
 }
 
 export async function describeQueries(services: Services, node: string): Promise<EntityBody> {

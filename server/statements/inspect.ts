@@ -50,7 +50,7 @@ export function prepareInspection(
       return () => describeSource(services, source, { extended: statement.extended, node });
     }
     case 'showQueries':
-      return () => (statement.extended ? describeQueries(services, node) : listQueries(services));
+      return () => (statement.extended ? describeQueries(services, node) : listQueries(services, node));
     case 'showTopics':
       return () => listTopics(services, statement);
     case 'show':

@@ -9,6 +9,7 @@ import type { JobEvent, QueryJob } from '../tasks/jobs.js';
 import type { HostPool, RunningJob, Seat } from '../threads/host-pool.js';
 
 const FENCED_RETRY_MS = 100;
+const MAX_OUTAGE_REASONS = 5;
 /** A transaction's markers follow its commit well within this time. */
 const MARKER_DELAY_MS = 10_000;
 
@@ -59,6 +60,7 @@ export class TaskSupervisor {
   private retryTimer: NodeJS.Timeout | undefined;
   private cleanupTimer: NodeJS.Timeout | undefined;
   private failuresInARow = 0;
+  private readonly outageReasons = new Set<string>();
   private restoredRecords = 0;
   private lastCommit: Readonly<{ written: readonly Position[]; atMs: number }> | undefined;
   private stopped: Promise<void> | undefined;
@@ -218,7 +220,7 @@ export class TaskSupervisor {
       if (!this.stopped) this.retryAfter(this.backOffMs(FENCED_RETRY_MS));
       return undefined;
     }
-    const isSameOutage = failure?.cause === 'outage' && this.failure?.cause === 'outage';
+    const isSameOutage = failure?.cause === 'outage' && !this.isNewReason(failure);
     this.failure = failure;
     if (failure && !this.stopped) {
       const firstMs = numberSetting(this.options.settings, 'ksql.query.retry.backoff.initial.ms', 1000);
@@ -226,6 +228,16 @@ export class TaskSupervisor {
       this.retryAfter(failure.cause === 'outage' ? OUTAGE_RETRY_MS : this.backOffMs(firstMs));
     }
     return isSameOutage ? undefined : failure;
+  }
+
+  /** An outage may change its nature, as when a broker is back and refuses. Ports and times differ with every try. */
+  private isNewReason({ message }: Failure): boolean {
+    const reasons = this.outageReasons;
+    if (this.failure?.cause !== 'outage') reasons.clear();
+    const reason = message.replace(/\d+/g, '');
+    const isNew = !reasons.has(reason) && reasons.size < MAX_OUTAGE_REASONS;
+    if (isNew) reasons.add(reason);
+    return isNew;
   }
 
   private backOffMs(firstMs: number): number {
