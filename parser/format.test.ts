@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { formatExpression, formatName, formatStatement, formatTypeNode } from './format.js';
+import { formatName } from './quoting.js';
+import { formatStatement } from './test-support/format-statement.js';
+import { formatExpression, formatTypeNode } from './format.js';
 import { parseExpression, parseStatement, parseType } from './parse.js';
 import { expression, statement, type } from './test-support/arbitraries.js';
 import { withoutSpans } from './test-support/trees.js';

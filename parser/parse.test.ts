@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { formatExpression, formatStatement, formatTypeNode } from './format.js';
+import { formatStatement } from './test-support/format-statement.js';
+import { formatExpression, formatTypeNode } from './format.js';
 import { Grammar } from './grammar/statements.js';
 import { RESERVED_WORDS, UNRESERVED_WORDS } from './keywords.js';
 import { createLexer } from './lexer.js';

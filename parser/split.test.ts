@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { formatStatement } from './format.js';
+import { formatStatement } from './test-support/format-statement.js';
 import { tokenize } from './lexer.js';
 import { scanStatements, splitStatements } from './split.js';
 import { statement } from './test-support/arbitraries.js';

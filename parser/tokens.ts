@@ -75,7 +75,7 @@ function numberToken(name: string, label: string, pattern: RegExp): TokenType {
   return createToken({ name, label, pattern, categories: AnyNumber, longer_alt: Word });
 }
 
-export const DoubleLiteral = numberToken('DoubleLiteral', 'a number', /(?:\d+(?:\.\d*)?|\.\d+)[eE][+-]?\d+/);
+const DoubleLiteral = numberToken('DoubleLiteral', 'a number', /(?:\d+(?:\.\d*)?|\.\d+)[eE][+-]?\d+/);
 export const DecimalLiteral = numberToken('DecimalLiteral', 'a number', /\d+\.\d*|\.\d+/);
 export const IntegerLiteral = numberToken('IntegerLiteral', 'a whole number', /\d+/);
 

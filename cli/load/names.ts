@@ -1,5 +1,5 @@
 /** What is left of a name without its case, spaces and punctuation. */
-export function looseName(name: string): string {
+function looseName(name: string): string {
   return columnName(name).replaceAll('_', '') || name;
 }
 

@@ -2,7 +2,7 @@ import type { Cell, Column } from '../api/frames.js';
 import { isNumeric, isTime } from './column-types.js';
 import type { ResultRow } from './row-buffer.js';
 
-export const MAX_SERIES = 8;
+const MAX_SERIES = 8;
 export const MAX_BARS = 30;
 /** In place of a column's position: the row's number as X, or no split. */
 export const NO_COLUMN = -1;

@@ -3,7 +3,8 @@ import { constant } from '../plan/constants.js';
 import { column } from '../plan/expr.js';
 import { DataError } from '../types/errors.js';
 import { BOOLEAN, DOUBLE, INTEGER, STRING } from '../types/sql-type.js';
-import { CodeBuilder, compileExpression, compilePredicate, compileProjection } from './compile.js';
+import { compileExpression } from './test-support/compile-expression.js';
+import { CodeBuilder, compilePredicate, compileProjection } from './compile.js';
 
 const buggy = {
   kind: 'SCALAR',

@@ -9,12 +9,6 @@ import type { CompileContext } from './context.js';
 
 export { CodeBuilder };
 
-/** The function throws DataError when the expression as a whole fails. */
-export function compileExpression(expr: Expr, context: CompileContext): (row: Row) => Value {
-  const code = new CodeBuilder(context);
-  return code.build(`return (row) => ${code.expression(expr)};`);
-}
-
 /** A column that fails is reported and becomes NULL. */
 export function compileProjection(exprs: readonly Expr[], context: CompileContext): (row: Row) => Row {
   const code = new CodeBuilder(context);

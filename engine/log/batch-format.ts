@@ -2,7 +2,7 @@ import { crc32c } from '@node-rs/crc32';
 import { LogError } from './log.js';
 
 /** Where each field of a Kafka v2 batch header starts. All are big-endian. */
-export const BASE_OFFSET_AT = 0;
+const BASE_OFFSET_AT = 0;
 export const LENGTH_AT = 8;
 export const LEADER_EPOCH_AT = 12;
 export const MAGIC_AT = 16;

@@ -7,9 +7,7 @@ import { INTEGER } from '../types/sql-type.js';
 import type { Key, Row } from '../types/value.js';
 import type { OperatorContext } from './operator.js';
 import { paced } from './paced.js';
-import { keyColumnTypes } from './shapes.js';
-
-const NO_COLUMNS: Row = [];
+import { keyColumnTypes, NO_COLUMNS } from './shapes.js';
 
 /**
  * Finds the groups of windows that can no longer change. A task that has sent a change of one window sends none

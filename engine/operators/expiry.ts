@@ -7,9 +7,9 @@ import type { QueueStore, QueueVisitor } from '../state/queue-store.js';
 import type { Entry } from '../state/row-store.js';
 import type { SqlType } from '../types/sql-type.js';
 import type { Key, Row } from '../types/value.js';
+import { NO_COLUMNS } from './shapes.js';
 
 const CHECKPOINTS_PER_TTL = 16;
-const NO_COLUMNS: Row = [];
 
 export interface ExpiryOptions {
   readonly ttlMs: number;

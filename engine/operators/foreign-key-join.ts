@@ -2,8 +2,8 @@ import type {
   ForeignKeyLookupStep,
   ForeignKeyResolveStep,
   ForeignKeySubscribeStep,
-  Shape,
-} from '../plan/steps.js';
+} from '../plan/join-steps.js';
+import type { Shape } from '../plan/steps.js';
 import { compilePredicate, compileProjection } from '../codegen/compile.js';
 import type { TaskState } from '../state/open-state.js';
 import { equalValues } from '../types/compare.js';

@@ -1,7 +1,8 @@
 import { CodeBuilder, compilePredicate } from '../codegen/compile.js';
 import { windowEndMs } from '../functions/datetime/local-days.js';
 import type { CompileContext } from '../codegen/context.js';
-import type { JoinFields, Shape } from '../plan/steps.js';
+import type { JoinFields } from '../plan/join-steps.js';
+import type { Shape } from '../plan/steps.js';
 import { BIGINT, type SqlType } from '../types/sql-type.js';
 import type { Key, Row } from '../types/value.js';
 import { keyColumnTypes, wholeKeyTypes, windowedKey } from './shapes.js';

@@ -1,5 +1,6 @@
 import { compileProjection } from '../codegen/compile.js';
-import type { LookupStep, Shape } from '../plan/steps.js';
+import type { LookupStep } from '../plan/join-steps.js';
+import type { Shape } from '../plan/steps.js';
 import { storeName } from '../plan/stores-of.js';
 import type { TaskState } from '../state/open-state.js';
 import { equalValues } from '../types/compare.js';

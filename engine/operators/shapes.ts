@@ -29,3 +29,6 @@ export function nullRow(width: number): Row {
 export function padTo(width: number): (row: Row) => Row {
   return (row) => (row.length < width ? row.concat(nullRow(width - row.length)) : row);
 }
+
+/** The row of an entry whose key says all. */
+export const NO_COLUMNS: Row = [];

@@ -21,9 +21,9 @@ import { openCollections, type Boxed } from './group-collections.js';
 import type { OperatorContext } from './operator.js';
 import { paced } from './paced.js';
 import { tableExtreme } from './table-extremes.js';
+import { NO_COLUMNS } from './shapes.js';
 
 const ITEMS_PER_SWEEP = 16;
-const NO_COLUMNS: Row = [];
 
 export function hasSideState(step: AggregateStep, call: AggregateCall): boolean {
   return call.distinct === true || sortsRows(step, call);

@@ -1,5 +1,6 @@
 import { keepsUnmatched, type Side } from '../plan/join-sides.js';
-import type { Shape, StreamStreamJoinStep } from '../plan/steps.js';
+import type { StreamStreamJoinStep } from '../plan/join-steps.js';
+import type { Shape } from '../plan/steps.js';
 import type { TaskState } from '../state/open-state.js';
 import type { QueueStore, QueueVisitor } from '../state/queue-store.js';
 import { indexFrom, type RowBuffer } from '../state/row-buffer.js';

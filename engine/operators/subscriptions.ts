@@ -1,4 +1,4 @@
-import type { ForeignKeyLookupStep } from '../plan/steps.js';
+import type { ForeignKeyLookupStep } from '../plan/join-steps.js';
 import { storeName } from '../plan/stores-of.js';
 import { compareKeys } from '../state/key-order.js';
 import type { KeyValueStore } from '../state/key-value-store.js';

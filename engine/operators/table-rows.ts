@@ -1,4 +1,5 @@
-import type { LookupStep, MaterializeStep, StreamTableJoinStep } from '../plan/steps.js';
+import type { LookupStep, StreamTableJoinStep } from '../plan/join-steps.js';
+import type { MaterializeStep } from '../plan/steps.js';
 import { storeName } from '../plan/stores-of.js';
 import type { StoreOptions } from '../state/cached-store.js';
 import type { KeyValueStore } from '../state/key-value-store.js';

@@ -1,5 +1,6 @@
 import { keepsUnmatched, type Side } from '../plan/join-sides.js';
-import type { Shape, TableTableJoinStep } from '../plan/steps.js';
+import type { TableTableJoinStep } from '../plan/join-steps.js';
+import type { Shape } from '../plan/steps.js';
 import type { KeyValueStore } from '../state/key-value-store.js';
 import type { TaskState } from '../state/open-state.js';
 import { identityOf, type Identity } from '../types/compare.js';

@@ -1,5 +1,6 @@
 import { keepsUnmatched } from '../plan/join-sides.js';
-import type { Shape, StreamTableJoinStep } from '../plan/steps.js';
+import type { StreamTableJoinStep } from '../plan/join-steps.js';
+import type { Shape } from '../plan/steps.js';
 import { storeName } from '../plan/stores-of.js';
 import { versionStoreNames } from '../plan/version-stores.js';
 import type { TaskState } from '../state/open-state.js';

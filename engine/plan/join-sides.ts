@@ -1,4 +1,4 @@
-import type { JoinType } from './steps.js';
+import type { JoinType } from './join-steps.js';
 
 export type Side = 'left' | 'right';
 

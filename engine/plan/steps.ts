@@ -2,7 +2,7 @@ import type { FormatSpec, HeaderField, KeyWindow, TopicLayout } from '../types/s
 import type { Settings } from '../types/settings.js';
 import type { Field, SqlType } from '../types/sql-type.js';
 import type { AggregateCall, Constant, Expr, FunctionCall } from './expr.js';
-import type { IndexedJoinStep } from './join-steps.js';
+import type { JoinStep } from './join-steps.js';
 import type { OverStep } from './over-steps.js';
 import type { PullStep } from './pull-steps.js';
 
@@ -233,73 +233,6 @@ export type EmitAfterStep = StepOf<
 /** Drops a change that repeats its key's last one. A window is remembered for `retentionMs`, if that is set. */
 export type EmitDistinctStep = StepOf<'emitDistinct', { input: string; retentionMs?: number | undefined }>;
 
-export type JoinType = 'INNER' | 'LEFT' | 'RIGHT' | 'FULL';
-
-/**
- * Both inputs have the same key. A result row is the left row, the right row and the key columns, with
- * NULLs for a missing side. Joins keep their own stores, and need no old rows from their inputs.
- */
-export interface JoinFields {
-  left: string;
-  right: string;
-  type: JoinType;
-  /** Over the joined row. A pair that fails it is no match. */
-  condition?: Expr | undefined;
-}
-
-export type StreamTableJoinStep = StepOf<
-  'streamTableJoin',
-  JoinFields & {
-    /**
-     * A stream row joins the version of its own time, after waiting until the stream's time is `graceMs` past it,
-     * or until that version is about to expire.
-     */
-    history?: (History & Readonly<{ graceMs?: number | undefined }>) | undefined;
-    /** A table row is forgotten once either side's time reaches its timestamp plus this. Never with `history`. */
-    ttlMs?: number | undefined;
-  }
->;
-export type TableTableJoinStep = StepOf<'tableTableJoin', JoinFields>;
-export type StreamStreamJoinStep = StepOf<
-  'streamStreamJoin',
-  JoinFields & {
-    /** A left row matches right rows from `beforeMs` before it to `afterMs` after it, inclusive. One may be negative. */
-    beforeMs: number;
-    afterMs: number;
-    graceMs: number;
-    /** When an outer join emits a row without a match: on arrival, or once its window has closed. */
-    unmatched: 'atOnce' | 'onClose';
-  }
->;
-
-/**
- * The three steps of a foreign-key join, whose result row is the left row and then the right row. The first
- * two emit messages and not rows, so their shapes have no columns.
- */
-export type ForeignKeySubscribeStep = StepOf<
-  'foreignKeySubscribe',
-  { input: string; foreignKeys: readonly Expr[] }
->;
-export type ForeignKeyLookupStep = StepOf<
-  'foreignKeyLookup',
-  JoinFields & { ignoresRepeats?: true | undefined }
->;
-export type ForeignKeyResolveStep = StepOf<'foreignKeyResolve', { input: string }>;
-
-/** Appends to each left row the right row whose key is `keys`, or NULLs. The left key and null rows pass unchanged. */
-export type LookupStep = StepOf<
-  'lookup',
-  {
-    left: string;
-    right: string;
-    keys: readonly Expr[];
-    /** The left input is a table with the right one's key, and its rows follow changes on the right. */
-    follows?: true | undefined;
-    /** As for a stream-table join. */
-    ttlMs?: number | undefined;
-  }
->;
-
 /** Writes the key and the row, which holds the layout's value columns, with the input record's headers. */
 export type SinkStep = StepOf<
   'sink',
@@ -380,14 +313,7 @@ export type Step =
   | EmitFinalStep
   | EmitAfterStep
   | EmitDistinctStep
-  | StreamTableJoinStep
-  | StreamStreamJoinStep
-  | TableTableJoinStep
-  | IndexedJoinStep
-  | ForeignKeySubscribeStep
-  | ForeignKeyLookupStep
-  | ForeignKeyResolveStep
-  | LookupStep
+  | JoinStep
   | SinkStep
   | ResultStep
   | PullStep

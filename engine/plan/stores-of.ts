@@ -1,6 +1,7 @@
 import { sideStoresOf, windowRetentionMs } from './aggregate-stores.js';
 import { overStores } from './over-steps.js';
-import type { PhysicalPlan, Step, StreamStreamJoinStep } from './steps.js';
+import type { StreamStreamJoinStep } from './join-steps.js';
+import type { PhysicalPlan, Step } from './steps.js';
 import { versionStores } from './version-stores.js';
 
 export interface StoreDeclaration {

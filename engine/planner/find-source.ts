@@ -1,6 +1,6 @@
 import type { Name, SourceKind } from '../../parser/ast.js';
 import { SqlError } from '../../parser/errors.js';
-import { formatName } from '../../parser/format.js';
+import { formatName } from '../../parser/quoting.js';
 import { didYouMean } from '../../parser/suggest.js';
 import type { Catalog, Source } from './catalog.js';
 

@@ -2,13 +2,8 @@ import type { Span } from '../../parser/errors.js';
 import type { AggregateCall, Expr, FunctionCall } from '../plan/expr.js';
 import type { OverStep } from '../plan/over-steps.js';
 import type { AsTableStep, GatherStep, SliceStep } from '../plan/pull-steps.js';
-import type {
-  AggregateWindow,
-  BufferLimits,
-  JoinType,
-  ProcessStep,
-  StreamStreamJoinStep,
-} from '../plan/steps.js';
+import type { JoinType, StreamStreamJoinStep } from '../plan/join-steps.js';
+import type { AggregateWindow, BufferLimits, ProcessStep } from '../plan/steps.js';
 import type { KeyWindow } from '../types/schema.js';
 import type { Field } from '../types/sql-type.js';
 import type { Source } from './catalog.js';

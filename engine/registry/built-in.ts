@@ -18,7 +18,7 @@ import {
 import { Journal, type Decision } from './journal.js';
 import type { RegistryView, SubjectVersion, VersionChoice } from './state.js';
 
-export function schemaTopicOf(settings: Settings): string {
+function schemaTopicOf(settings: Settings): string {
   return `_millrace-${serviceIdOf(settings)}-schemas`;
 }
 

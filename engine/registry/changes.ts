@@ -1,6 +1,6 @@
 import { RegistryError, type SchemaText } from '../formats/schemas.js';
 
-export const REGISTRY_FORMAT_VERSION = 1;
+const REGISTRY_FORMAT_VERSION = 1;
 
 export const COMPATIBILITY_LEVELS = [
   'NONE',

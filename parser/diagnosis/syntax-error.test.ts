@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { SqlError } from '../errors.js';
-import { formatStatement } from '../format.js';
+import { formatStatement } from '../test-support/format-statement.js';
 import { parseStatement } from '../parse.js';
 import { awkwardText, statement } from '../test-support/arbitraries.js';
 import { errorOf } from '../test-support/trees.js';

@@ -3,7 +3,7 @@ import type { CatalogChange } from '../../engine/planner/catalog.js';
 import { UsageError } from '../../engine/types/errors.js';
 import type { Settings } from '../../engine/types/settings.js';
 
-export const COMMAND_FORMAT_VERSION = 2;
+const COMMAND_FORMAT_VERSION = 2;
 
 /** What a command does to the server as a whole. */
 export interface SystemChange {

@@ -13,7 +13,7 @@ export function cellOf(value: Value, type = ''): string {
 }
 
 /** BIGINT and DECIMAL are numbers with all their digits. */
-export function jsonOf(value: Value): string {
+function jsonOf(value: Value): string {
   if (value === null) return 'null';
   if (typeof value === 'number') return Number.isFinite(value) ? String(value) : `"${value}"`;
   if (typeof value === 'string' || value instanceof Date || value instanceof Uint8Array)

@@ -7,7 +7,7 @@ import { checkEpochMs, instantOf, parseZone, serverZone, UTC, type Zone } from '
 
 const ALL_PARTS: readonly Part[] = ['date', 'time', 'zone'];
 
-export function printTimestamp(pattern: Element, epochMs: number, zone: Zone, parts = ALL_PARTS): string {
+function printTimestamp(pattern: Element, epochMs: number, zone: Zone, parts = ALL_PARTS): string {
   const local = new Date(checkEpochMs(epochMs) + zone.offsetAt(epochMs));
   return pattern.print({ parts, epochMs, zone, local });
 }

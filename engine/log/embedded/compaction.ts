@@ -7,8 +7,8 @@ import type { Steps } from './steps.js';
 import type { Partition } from './topics.js';
 
 /** Newer records are left alone, so that a live reader sees every update. */
-export const COMPACTION_LAG_MS = 3_600_000;
-export const TOMBSTONE_RETENTION_MS = 24 * 3_600_000;
+const COMPACTION_LAG_MS = 3_600_000;
+const TOMBSTONE_RETENTION_MS = 24 * 3_600_000;
 /** A pass reads all that is already compacted, so it waits for enough new data, but no longer than this. */
 const MAX_PASS_INTERVAL_MS = 24 * 3_600_000;
 /** Bounds the memory of a pass to some tens of megabytes. More keys take more passes. */

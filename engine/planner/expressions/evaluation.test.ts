@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { compileExpression } from '../../codegen/compile.js';
+import { compileExpression } from '../../codegen/test-support/compile-expression.js';
 import { builtInFunctions } from '../../functions/registry.js';
 import { exact } from '../../types/value.js';
 import { bind, run } from './test-support/harness.js';

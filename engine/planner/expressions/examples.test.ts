@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { parseExpression } from '../../../parser/parse.js';
+import { compileExpression } from '../../codegen/test-support/compile-expression.js';
 import {
-  compileExpression,
   compileProjection,
   evaluateConstant,
   prepareAggregate,

@@ -1,6 +1,7 @@
 import { constant } from '../../plan/constants.js';
 import { column, type Expr } from '../../plan/expr.js';
-import type { Shape, StreamTableJoinStep } from '../../plan/steps.js';
+import type { StreamTableJoinStep } from '../../plan/join-steps.js';
+import type { Shape } from '../../plan/steps.js';
 import { BIGINT } from '../../types/sql-type.js';
 import { isKeyOf } from '../keys.js';
 import { wholeKeyWidth } from '../query/joins/keys.js';

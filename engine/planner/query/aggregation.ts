@@ -1,6 +1,7 @@
 import type { Query } from '../../../parser/ast.js';
 import { SqlError, type Span } from '../../../parser/errors.js';
-import { formatExpression, formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
+import { formatExpression } from '../../../parser/format.js';
 import { prepareAggregate } from '../../codegen/compile.js';
 import { EXTREMES } from '../../plan/aggregate-stores.js';
 import { constant } from '../../plan/constants.js';

@@ -1,5 +1,5 @@
 import { SqlError, type Span } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import { constant } from '../../plan/constants.js';
 import { sameExpr } from '../../plan/expr-walk.js';
 import { ONLY_GROUP } from '../../plan/steps.js';

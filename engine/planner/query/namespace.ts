@@ -1,6 +1,6 @@
 import type { Call, ColumnReference, Name } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import { column, type Expr } from '../../plan/expr.js';
 import type { Field } from '../../types/sql-type.js';
 import type { Scope } from '../expressions/scope.js';

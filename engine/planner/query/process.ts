@@ -1,6 +1,6 @@
 import type { Process } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import { didYouMean } from '../../../parser/suggest.js';
 import type { ProcessorDefinition } from '../../functions/processor-definition.js';
 import { column, type Expr } from '../../plan/expr.js';

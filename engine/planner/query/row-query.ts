@@ -1,6 +1,7 @@
 import type { Expression, Query } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
-import { formatExpression, formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
+import { formatExpression } from '../../../parser/format.js';
 import { sameExpr } from '../../plan/expr-walk.js';
 import type { Expr } from '../../plan/expr.js';
 import type { Scope } from '../expressions/scope.js';

@@ -1,6 +1,6 @@
 import type { Query } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import { column } from '../../plan/expr.js';
 import { fieldsOf, type Aggregate } from '../relation.js';
 import type { BoundQuery } from './bound-query.js';

@@ -1,6 +1,6 @@
 import type { Expression, SelectItem } from '../../../parser/ast.js';
 import { SqlError, type Span } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import type { Expr } from '../../plan/expr.js';
 import { formatType } from '../../types/sql-type.js';
 import { bindExpression } from '../expressions/bind.js';

@@ -1,6 +1,6 @@
 import type { Query } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import { constant } from '../../plan/constants.js';
 import { sameExpr } from '../../plan/expr-walk.js';
 import { column, type Expr } from '../../plan/expr.js';

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Query, Union as UnionClause } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import { formatType, type SqlType } from '../../types/sql-type.js';
 import { convert, widerType } from '../expressions/widening.js';
 import type { Relation, Union } from '../relation.js';

@@ -7,7 +7,7 @@ import { MS_PER_DAY } from '../../types/temporal.js';
 import { refusingAt } from '../refusal.js';
 import type { JoinWindow } from '../relation.js';
 
-export const UNIT_MS: Readonly<Record<TimeUnit, number>> = {
+const UNIT_MS: Readonly<Record<TimeUnit, number>> = {
   MILLISECOND: 1,
   SECOND: 1000,
   MINUTE: 60_000,

@@ -1,6 +1,6 @@
 import type { ColumnDefinition, SourceKind } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import type { HeaderField, Schema } from '../../types/schema.js';
 import {
   arrayOf,

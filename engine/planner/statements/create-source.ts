@@ -1,6 +1,6 @@
 import type { CreateSource } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import type { KeyWindow, Schema, TopicLayout } from '../../types/schema.js';
 import type { CatalogChange, PersistentQuery, Source } from '../catalog.js';
 import { checkEnabled } from '../features.js';

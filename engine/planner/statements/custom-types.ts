@@ -1,6 +1,6 @@
 import type { StatementOf } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import { formatType } from '../../types/sql-type.js';
 import { resolveType } from '../expressions/types.js';
 import { suggestName } from '../find-source.js';

@@ -1,6 +1,6 @@
 import type { Expression, StatementOf } from '../../../parser/ast.js';
 import { SqlError, type Span } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import type { Field } from '../../types/sql-type.js';
 import { equalValues } from '../../types/compare.js';
 import type { Key, Value } from '../../types/value.js';

@@ -1,6 +1,6 @@
 import type { Name, StatementOf } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import type { Catalog, PersistentQuery, Source } from '../catalog.js';
 import { describeSource, findSourceOfKind } from '../find-source.js';
 import type { PlanContext, PlannedCommand } from '../planned.js';

@@ -1,6 +1,6 @@
 import type { CreateAsSelect } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import type { HeaderField } from '../../types/schema.js';
 import { formatType } from '../../types/sql-type.js';
 import { implicitCast } from '../expressions/assign.js';

@@ -1,6 +1,6 @@
 import type { Expression, InsertValues, Name } from '../../../parser/ast.js';
 import { SqlError, type Span } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import { BIGINT, type Field } from '../../types/sql-type.js';
 import type { Value } from '../../types/value.js';
 import { MAX_WEIGHT, wholeWeightOf } from '../../types/value-weight.js';

@@ -1,6 +1,6 @@
 import type { CreateAsSelect, CreateSource } from '../../../parser/ast.js';
 import { SqlError } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import type { Catalog, Source } from '../catalog.js';
 import { checkEnabled } from '../features.js';
 import { describeSource } from '../find-source.js';

@@ -1,4 +1,4 @@
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import type { RecordSide } from '../../formats/codec.js';
 import { loadLanguage, schemaTypeOf } from '../../formats/languages.js';
 import {

@@ -1,6 +1,6 @@
 import type { Expression } from '../../../parser/ast.js';
 import { SqlError, type Span } from '../../../parser/errors.js';
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import type { Expr } from '../../plan/expr.js';
 import { PLAN_VERSION, type PhysicalPlan, type Shape, type Step } from '../../plan/steps.js';
 import { booleanSetting, isStandard, withMode } from '../../types/settings.js';

@@ -1,4 +1,4 @@
-import { formatName } from '../../../parser/format.js';
+import { formatName } from '../../../parser/quoting.js';
 import { timestampParser } from '../../functions/datetime/patterns.js';
 import type { Schema } from '../../types/schema.js';
 import { formatType } from '../../types/sql-type.js';

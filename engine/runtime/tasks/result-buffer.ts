@@ -6,7 +6,7 @@ import { stepNamed } from '../../plan/stages.js';
 
 export const CHUNK_ROWS = 256;
 /** A task can stop only between records, so all that one record yields has to wait here. */
-export const MAX_BUFFERED_ROWS = 1_000_000;
+const MAX_BUFFERED_ROWS = 1_000_000;
 
 /** The `result` step: holds rows until a client takes them. */
 export class ResultBuffer {

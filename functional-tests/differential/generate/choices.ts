@@ -8,7 +8,7 @@ export interface Recipe {
   readonly parts: Record<string, Recipe>;
 }
 
-export function emptyRecipe(role: string): Recipe {
+function emptyRecipe(role: string): Recipe {
   return { role, picks: {}, parts: {} };
 }
 

@@ -1,11 +1,11 @@
 import type { Join as JoinClause } from '../../../../parser/ast.js';
 import { SqlError } from '../../../../parser/errors.js';
-import { formatName } from '../../../../parser/format.js';
+import { formatName } from '../../../../parser/quoting.js';
 import { constantValue } from '../../../plan/constants.js';
 import { conjunction, conjunctsOf, shiftColumns } from '../../../plan/expr-walk.js';
 import type { Expr } from '../../../plan/expr.js';
 import { keepsUnmatched, type Side } from '../../../plan/join-sides.js';
-import type { JoinType } from '../../../plan/steps.js';
+import type { JoinType } from '../../../plan/join-steps.js';
 import { isStandard } from '../../../types/settings.js';
 import { bindPredicate } from '../../expressions/bind.js';
 import { filter, type Join, type JoinWindow, type Relation } from '../../relation.js';

@@ -2,7 +2,7 @@
 import { sameExpr, shiftColumns } from '../../../plan/expr-walk.js';
 import { column, type Expr } from '../../../plan/expr.js';
 import type { Side } from '../../../plan/join-sides.js';
-import type { JoinType } from '../../../plan/steps.js';
+import type { JoinType } from '../../../plan/join-steps.js';
 import { BIGINT, isNumeric } from '../../../types/sql-type.js';
 import { keyIndexOf } from '../../keys.js';
 import { beneathRowSteps, type KeyColumn, type Relation } from '../../relation.js';

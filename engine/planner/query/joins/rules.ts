@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Join as JoinClause } from '../../../../parser/ast.js';
 import { SqlError } from '../../../../parser/errors.js';
 import { keepsUnmatched } from '../../../plan/join-sides.js';
-import type { JoinType } from '../../../plan/steps.js';
+import type { JoinType } from '../../../plan/join-steps.js';
 import { formatType, sameType } from '../../../types/sql-type.js';
 import { isKeyOf } from '../../keys.js';
 import { historyOf, type Relation } from '../../relation.js';
