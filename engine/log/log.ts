@@ -38,7 +38,7 @@ export interface OffsetRange {
 export interface Fetched extends OffsetRange {
   /**
    * Uncompressed batches of committed records, one batch to a buffer. The first may begin before the
-   * offset that was asked for, and offsets may have gaps.
+   * offset that was asked for, and offsets may have gaps. Other readers may have the same buffers.
    */
   readonly batches: readonly Buffer[];
   /** Where the next fetch starts. It can move without any batch, across a gap. */

@@ -10,6 +10,7 @@ import {
 import { BatchReader } from '../batch-reader.js';
 import { LogError, type Fetched, type PartitionWrite, type Position } from '../log.js';
 import type { Database } from './database.js';
+import type { SharedBatches } from './shared-batches.js';
 import { requirePartition, type Partition } from './topics.js';
 
 /**
@@ -33,6 +34,8 @@ export interface StoredBatch {
 const COLUMNS = 'id, base_offset AS baseOffset, end_offset AS endOffset, stored_at_ms AS storedAtMs';
 const SELECT_FROM_OFFSET = `
   SELECT ${COLUMNS}, bytes FROM batches WHERE partition_id = ? AND end_offset > ? ORDER BY end_offset`;
+const LIST_FROM_OFFSET = `
+  SELECT ${COLUMNS}, length(bytes) AS length FROM batches WHERE partition_id = ? AND end_offset > ? ORDER BY end_offset`;
 const SELECT_FROM_TIME = `
   SELECT ${COLUMNS}, bytes FROM batches WHERE partition_id = ? AND end_offset > ? AND max_time_ms >= ?
   ORDER BY end_offset LIMIT 1`;
@@ -53,20 +56,47 @@ export function appendBatches(database: Database, write: PartitionWrite, nowMs: 
   return end;
 }
 
-export function fetchBatches(database: Database, from: Position, maxBytes: number): Fetched {
+export function fetchBatches(
+  database: Database,
+  from: Position,
+  maxBytes: number,
+  shared?: SharedBatches,
+): Fetched {
   const partition = requirePartition(database, from);
   const { start, end } = partition;
   const offset = Math.max(from.offset, start);
   const batches: Buffer[] = [];
   let size = 0;
   if (offset < end) {
-    for (const stored of database.iterate<StoredBatch>(SELECT_FROM_OFFSET, partition.id, offset)) {
-      batches.push(verified(stored, partition).bytes);
+    for (const stored of batchesFrom(database, partition, offset, shared)) {
+      batches.push(stored.bytes);
       size += stored.bytes.length;
       if (size >= maxBytes) return { start, end, batches, next: stored.endOffset };
     }
   }
   return { start, end, batches, next: Math.max(offset, end) };
+}
+
+function* batchesFrom(
+  database: Database,
+  partition: Partition,
+  offset: number,
+  shared: SharedBatches | undefined,
+): Generator<StoredBatch> {
+  if (shared === undefined) {
+    for (const stored of database.iterate<StoredBatch>(SELECT_FROM_OFFSET, partition.id, offset))
+      yield verified(stored, partition);
+    return;
+  }
+  type Listed = Omit<StoredBatch, 'bytes'> & Readonly<{ length: number }>;
+  for (const listed of database.iterate<Listed>(LIST_FROM_OFFSET, partition.id, offset)) {
+    // Between two offsets, records can only be taken away.
+    const name = [partition.id, listed.baseOffset, listed.endOffset, listed.length].join();
+    yield {
+      ...listed,
+      bytes: shared.get(name, () => batchAt(database, partition, listed.endOffset - 1)!.bytes),
+    };
+  }
 }
 
 /** The batch that holds the offset, or else the first one after it. */

@@ -58,6 +58,17 @@ describe('the embedded log', () => {
     expect(decodeBatches(writes[5].batches)[0].offset).toBe(0);
   });
 
+  it("gives a topic's many readers the same buffers, until their records change", async () => {
+    const log = await openWithTopic();
+    for (let count = 0; count < 10; count++) log.watch('t', () => undefined);
+    await log.append([write('t', ['a=1', 'b=2'])]);
+    expect((await log.fetch(start, 1)).batches[0]).toBe((await log.fetch(start, 1)).batches[0]);
+    await log.append([write('t', ['c=3'])]);
+    expect(await contents(log, 't')).toEqual(['0:a=1', '1:b=2', '2:c=3']);
+    await log.trim({ ...start, offset: 1 });
+    expect(decodeBatches((await log.fetch(start, 1)).batches).map(({ offset }) => offset)).toEqual([1, 2]);
+  });
+
   it('returns no trimmed record, even from the middle of a batch', async () => {
     const log = await openWithTopic();
     await log.append([write('t', ['a=1', 'b=2', 'c=3'])]);

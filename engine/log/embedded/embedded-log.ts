@@ -17,11 +17,14 @@ import { Database, retryWhileBusy } from './database.js';
 import * as groups from './groups.js';
 import { Peers } from './peers.js';
 import { expire, sweepPartitions, unsweptPartitions } from './retention.js';
+import { SharedBatches } from './shared-batches.js';
 import type { Steps } from './steps.js';
 import * as topics from './topics.js';
 import { WriteQueue } from './write-queue.js';
 
 const CLEAN_INTERVAL_MS = 60_000;
+/** With fewer on one thread, they are mostly the tasks of one query, and each reads another partition. */
+const MANY_WATCHERS = 8;
 
 export interface EmbeddedOptions {
   /** Applies retention and compaction in the background. Set it on one handle of a log only. */
@@ -36,6 +39,7 @@ export class EmbeddedLog implements Log {
 
   private readonly peers: Peers;
   private readonly queue: WriteQueue;
+  private readonly shared = new SharedBatches();
   private cleanTimer: NodeJS.Timeout | undefined;
   private closing: Promise<void> | undefined;
   private readonly steps: Steps = {
@@ -111,7 +115,8 @@ export class EmbeddedLog implements Log {
   }
 
   fetch(from: Position, maxBytes: number): Promise<Fetched> {
-    return this.read((database) => database.snapshot(() => fetchBatches(database, from, maxBytes)));
+    const shared = this.peers.watchersOf(from.topic) >= MANY_WATCHERS ? this.shared : undefined;
+    return this.read((database) => database.snapshot(() => fetchBatches(database, from, maxBytes, shared)));
   }
 
   watch(topic: string, listener: (partition: number) => void): () => void {

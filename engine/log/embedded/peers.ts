@@ -42,6 +42,10 @@ export class Peers {
     };
   }
 
+  watchersOf(topic: string): number {
+    return this.listeners.get(topic)?.size ?? 0;
+  }
+
   announceWaiting(): void {
     this.channel?.postMessage({ kind: 'waiting', from: this.id } satisfies Notice);
   }
