@@ -13,6 +13,8 @@ import { measure, type Measurement } from './measure.js';
 
 const BROKER_SETTINGS = {
   ...KEEP_OLD_RECORDS,
+  // The broker's first round of upkeep must come before the input does. Until then it frees no deleted topic.
+  'log.initial.task.delay.ms': '0',
   'log.segment.delete.delay.ms': '0',
   // The system sizes the sockets' buffers.
   'socket.send.buffer.bytes': '-1',
