@@ -1,7 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
 import { encodeBatches, readRecords } from '../../engine/log/records.js';
 import { pull, restarter } from '../test-support/instances.js';
-import { AGES, PETS, temporaryFolder, testInstance } from '../test-support/test-server.js';
+import { AGES, eventually, PETS, temporaryFolder, testInstance } from '../test-support/test-server.js';
 
 const COMMANDS = { topic: '_millrace-default_-commands', partition: 0 };
 const PROCESSING_LOG = {
@@ -104,7 +104,7 @@ test('a replaced query keeps its start positions', async () => {
 
 test('a query that the engine cannot start shows as failed, and can be dropped', async () => {
   const instance = await testInstance();
-  vi.spyOn(instance.engine, 'runQuery').mockRejectedValueOnce(new Error('No room'));
+  vi.spyOn(instance.engine, 'runQuery').mockRejectedValue(new Error('No room'));
   await expect(instance.execute({ sql: PETS + AGES })).rejects.toMatchObject({
     code: 50000,
     statementText: AGES,
@@ -114,6 +114,15 @@ test('a query that the engine cannot start shows as failed, and can be dropped',
   expect((await instance.health()).metastore).toBe(false);
   await instance.execute({ sql: 'DROP TABLE ages;' });
   expect(await instance.health()).toEqual({ metastore: true, kafka: true, commandRunner: true });
+});
+
+test('a query that could not start is tried again', async () => {
+  const instance = await testInstance();
+  vi.spyOn(instance.engine, 'runQuery').mockRejectedValueOnce(new Error('No room'));
+  await expect(instance.execute({ sql: PETS + AGES })).rejects.toThrow('is tried again');
+  await instance.execute({ sql: 'INSERT INTO pets VALUES (1, 2);' });
+  await eventually(() => expect(instance.startFaults.size).toBe(0));
+  expect(await pull(instance, 'SELECT * FROM ages;')).toEqual([[1, 2]]);
 });
 
 describe('deleting a topic', () => {
@@ -128,6 +137,12 @@ describe('deleting a topic', () => {
     const restart = restarter();
     await interruptedDrop(await restart());
     expect(await (await restart()).engine.log.describeTopic('pets')).toBeUndefined();
+  });
+
+  test('is finished by itself', async () => {
+    const instance = await testInstance();
+    await interruptedDrop(instance);
+    await eventually(async () => expect(await instance.engine.log.describeTopic('pets')).toBeUndefined());
   });
 
   test('is finished before the next command', async () => {

@@ -12,7 +12,7 @@ import { Groundwork } from './groundwork.js';
 import { Overtaken, Turn } from './turn.js';
 
 const MAX_WAIT_FOR_TURN_MS = 60_000;
-/** How often a node of a cluster takes up what an outage, or the crash of another, has left undone. */
+/** How often a node takes up what an outage, a full disk or the crash of another has left undone. */
 const UPKEEP_MS = 1000;
 
 /** A command that the planner has no part in. */
@@ -70,8 +70,8 @@ export class CommandRunner {
       // A stalled node cannot tell an orphan from the topic of a query that it does not know.
       if (error !== this.follower.stall) throw error;
     }
-    if (this.engine.log.distributed) this.scheduleUpkeep();
-    else await this.takeTurn(() => Promise.resolve());
+    if (!this.engine.log.distributed) await this.takeTurn(() => Promise.resolve());
+    this.scheduleUpkeep();
   }
 
   /** Applies all that any node has acknowledged before the call, or throws. */
@@ -179,7 +179,7 @@ export class CommandRunner {
     if (this.closed) return;
     const tend = async (): Promise<void> => {
       const { follower } = this;
-      await follower.read();
+      if (this.engine.log.distributed) await follower.read();
       await follower.retryQueries();
       if (this.state.undeleted && follower.heldUntilMs <= performance.now())
         await this.takeTurn(() => Promise.resolve());

@@ -34,9 +34,13 @@ export function writeJsonFile<Content>(
   { version }: JsonFormat<Content>,
   content: Content,
 ): void {
-  writeFileSync(`${path}.new`, `${JSON.stringify({ version, ...content })}\n`, { flush: true });
-  renameSync(`${path}.new`, path);
-  syncFolder(dirname(path));
+  try {
+    writeFileSync(`${path}.new`, `${JSON.stringify({ version, ...content })}\n`, { flush: true });
+    renameSync(`${path}.new`, path);
+    syncFolder(dirname(path));
+  } catch (cause) {
+    throw new Error(`Cannot write ${path} (${messageOf(cause)})`, { cause });
+  }
 }
 
 /** Makes the names in it outlast a power cut. Windows has no such call, and needs none. */
