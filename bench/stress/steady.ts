@@ -1,6 +1,7 @@
 import { strictEqual } from 'node:assert';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Instance } from '../../server/instance-api.js';
 import { seededRandom } from '../random.js';
 import { openBenchInstance, report, type BenchOptions } from '../run.js';
 import { appendRecords, createStream, expectValue } from './rows.js';
@@ -50,7 +51,7 @@ export async function benchSteady({ scratch, threads }: BenchOptions, minutes: n
       const minute = ((performance.now() - startMs) / 60_000).toFixed(1);
       report(
         `Up to minute ${minute}`,
-        `at most ${Math.round(most.memory)} MiB of memory, ${Math.round(most.disk)} MiB of disk`,
+        `at most ${Math.round(most.memory)} MiB of memory, ${Math.round(most.disk)} MiB of disk. Lag: ${await lagOf(instance)} records`,
       );
     }
     await instance.engine.drain();
@@ -62,4 +63,10 @@ export async function benchSteady({ scratch, threads }: BenchOptions, minutes: n
   } finally {
     await instance.close();
   }
+}
+
+/** Of all queries together. The other figures say little unless they keep up. */
+async function lagOf({ catalog, engine }: Instance): Promise<number> {
+  const measures = await Promise.all([...catalog.queries.keys()].map((id) => engine.measureQuery(id)));
+  return measures.reduce((total, each) => total + (each?.lag ?? NaN), 0);
 }
