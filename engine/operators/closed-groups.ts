@@ -4,7 +4,7 @@ import type { KeyValueStore } from '../state/key-value-store.js';
 import type { TaskState } from '../state/open-state.js';
 import type { QueueStore } from '../state/queue-store.js';
 import { INTEGER } from '../types/sql-type.js';
-import type { Key, Row } from '../types/value.js';
+import type { Key } from '../types/value.js';
 import type { OperatorContext } from './operator.js';
 import { paced } from './paced.js';
 import { keyColumnTypes, NO_COLUMNS } from './shapes.js';

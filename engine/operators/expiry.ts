@@ -6,7 +6,7 @@ import type { TaskState } from '../state/open-state.js';
 import type { QueueStore, QueueVisitor } from '../state/queue-store.js';
 import type { Entry } from '../state/row-store.js';
 import type { SqlType } from '../types/sql-type.js';
-import type { Key, Row } from '../types/value.js';
+import type { Key } from '../types/value.js';
 import { NO_COLUMNS } from './shapes.js';
 
 const CHECKPOINTS_PER_TTL = 16;

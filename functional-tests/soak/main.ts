@@ -72,7 +72,7 @@ async function fillSmallDisk(times: number): Promise<string> {
     execFileSync('unshare', ['--map-root-user', '--mount', 'sh', '-c', script, folder, ...again], {
       stdio: 'inherit',
     });
-    return 'on a file system of 400 MB.';
+    return 'That was on a file system of 400 MB.';
   } finally {
     rmSync(folder, { recursive: true });
   }

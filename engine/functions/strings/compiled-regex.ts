@@ -11,6 +11,8 @@ const MAX_PATTERN_LENGTH = 20_000;
 const MAX_INSTRUCTIONS = 100_000;
 /** The most that compiling takes for one character: RE2 repeats nothing more often, and folds no larger class. */
 const STEPS_PER_CHARACTER = 5000;
+/** A pause of the process can use up a search's time, and must not cost its row. */
+const TRIES = 2;
 
 let engine: typeof RE2JS | undefined;
 
@@ -51,13 +53,16 @@ export class Regex {
   }
 
   private search<Result>(text: string, passes: number, use: (matcher: Matcher) => Result): Result {
-    const program = this.programFor(text);
-    const stepsPerCharacter = program.programSize() * (1 + program.groupCount());
-    try {
-      return withTimeLimit(passes * text.length * stepsPerCharacter, () => use(program.matcher(text)));
-    } catch (error) {
-      if (error instanceof OutOfTime) this.programs.clear();
-      throw error;
+    for (let triesLeft = TRIES - 1; ; triesLeft--) {
+      const program = this.programFor(text);
+      const stepsPerCharacter = program.programSize() * (1 + program.groupCount());
+      try {
+        return withTimeLimit(passes * text.length * stepsPerCharacter, () => use(program.matcher(text)));
+      } catch (error) {
+        if (!(error instanceof OutOfTime)) throw error;
+        this.programs.clear();
+        if (triesLeft === 0) throw error;
+      }
     }
   }
 
