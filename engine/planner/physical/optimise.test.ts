@@ -137,14 +137,17 @@ it.each([
 
 it('a chain of WITH queries that each read the last twice is planned in proportion to its text', async () => {
   const { run } = await shop();
-  const links = Array.from(
-    { length: 40 },
-    (_, n) => `s${n + 1} AS (SELECT * FROM s${n} UNION ALL SELECT * FROM s${n})`,
-  );
-  const [{ queryDescription }] =
-    await run(`EXPLAIN CREATE TABLE many AS WITH s0 AS (SELECT id, qty FROM sales), ${links}
-    SELECT id, SUM(qty) FROM s40 GROUP BY id;`);
-  expect(queryDescription.executionPlan.split('Merge by time')).toHaveLength(41);
+  const explain = (length) => {
+    const links = Array.from(
+      { length },
+      (_, n) => `s${n + 1} AS (SELECT * FROM s${n} UNION ALL SELECT * FROM s${n})`,
+    );
+    return run(`EXPLAIN CREATE TABLE many AS WITH s0 AS (SELECT id, qty FROM sales), ${links}
+      SELECT id, SUM(qty) FROM s${length} GROUP BY id;`);
+  };
+  const [{ queryDescription }] = await explain(13);
+  expect(queryDescription.executionPlan.split('Merge by time')).toHaveLength(14);
+  await expect(explain(40)).rejects.toThrow('more than 10000 copies');
 });
 
 it('subqueries nest to the limit, and are refused beyond it', async () => {
