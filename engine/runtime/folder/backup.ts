@@ -13,7 +13,7 @@ import {
   type BackedUpFile,
   type Backup,
 } from './backup-format.js';
-import { syncFolder, writeJsonFile } from './json-file.js';
+import { syncFoldersTo, writeJsonFile } from './json-file.js';
 import { CLAIM_FILE, LOG_FILE, namesIn, queryFiles } from './layout.js';
 
 /** By path: a file's bytes, or a connection that shows it as of one moment. */
@@ -114,7 +114,6 @@ async function verify(target: string, path: string): Promise<BackedUpFile> {
       database.close();
     }
   }
-  for (let folder = dirname(join(BACKUP_FILES, path)); folder !== '.'; folder = dirname(folder))
-    syncFolder(join(target, folder));
+  syncFoldersTo(target, join(BACKUP_FILES, path));
   return { path: path.replaceAll(sep, '/'), bytes: statSync(file).size, sha256: await sha256Of(file) };
 }

@@ -1,5 +1,5 @@
 import { closeSync, fsyncSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { messageOf, UsageError } from '../../types/errors.js';
 
 /** A small file that holds a JSON object with a `version`. */
@@ -41,6 +41,11 @@ export function writeJsonFile<Content>(
   } catch (cause) {
     throw new Error(`Cannot write ${path} (${messageOf(cause)})`, { cause });
   }
+}
+
+/** Syncs the folders on a relative path, without `root` itself. */
+export function syncFoldersTo(root: string, path: string): void {
+  for (let folder = dirname(path); folder !== '.'; folder = dirname(folder)) syncFolder(join(root, folder));
 }
 
 /** Makes the names in it outlast a power cut. Windows has no such call, and needs none. */

@@ -10,7 +10,7 @@ import {
   type BackedUpFile,
   type Backup,
 } from './backup-format.js';
-import { readJsonFile, syncFolder } from './json-file.js';
+import { readJsonFile, syncFolder, syncFoldersTo } from './json-file.js';
 import { LOCK_FILE, LOG_FILE, namesIn, RESTORING_FILE, STATE_FOLDER } from './layout.js';
 import { lockDataDir } from './lock.js';
 
@@ -62,8 +62,7 @@ async function copyAll(source: string, { files }: Backup, dataDir: string): Prom
       createReadStream(join(source, BACKUP_FILES, path)),
       createWriteStream(target, { flush: true }),
     );
-    for (let folder = dirname(path); folder !== '.'; folder = dirname(folder))
-      syncFolder(join(dataDir, folder));
+    syncFoldersTo(dataDir, path);
   }
   renameSync(join(dataDir, RESTORING_FILE), join(dataDir, LOG_FILE));
   syncFolder(dataDir);
